@@ -1,0 +1,59 @@
+// Bundles src/ into dist/: one entry, and a lazy chunk for each dynamic import.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
+const { dependencies, optionalDependencies } = manifestOf('.');
+
+/** Modules that are swapped for this source text. */
+const REPLACED = {
+  // Ink stops drawing live when CI is set, but we are interactive whenever there is a terminal.
+  'is-in-ci': 'export default false;',
+  'react-devtools-core': 'export default {};',
+};
+
+const replaceModules = {
+  name: 'replace-modules',
+  setup({ onResolve, onLoad }) {
+    const filter = new RegExp(`^(${Object.keys(REPLACED).join('|')})$`);
+    onResolve({ filter }, ({ path }) => ({ path, namespace: 'replaced' }));
+    onLoad({ filter, namespace: 'replaced' }, ({ path }) => ({ contents: REPLACED[path] }));
+  },
+};
+
+/** The licence of every package in the bundle, which their terms ask us to pass on. */
+function licences(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  return [...folders].sort().map((folder) => {
+    const { name, version, license } = manifestOf(folder);
+    const file = readdirSync(join(root, folder)).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(root, folder, file), 'utf8') : ''}`;
+  });
+}
+
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+const { metafile } = await build({
+  absWorkingDir: root,
+  entryPoints: ['src/cli/main.ts'],
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  minify: true,
+  metafile: true,
+  legalComments: 'none',
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  // The packages that are installed beside the bundle, because they hold native code.
+  external: Object.keys({ ...dependencies, ...optionalDependencies }),
+  alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
+  // Fixed here rather than in the environment, which commands inherit.
+  define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"' },
+  // Bundled CommonJS packages call require() for Node's own modules.
+  banner: { js: "import{createRequire as __require}from'node:module';const require=__require(import.meta.url);" },
+  plugins: [replaceModules],
+});
+writeFileSync(join(root, 'dist/LICENSES.txt'), licences(Object.keys(metafile.inputs)).join('\n\n-----\n\n'));
