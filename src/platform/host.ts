@@ -1,0 +1,33 @@
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Logger } from './logger.ts';
+import { appPaths, type AppPaths, type Env } from './paths.ts';
+
+export interface Clock {
+  now(): number;
+  /** Rejects at once when `signal` aborts. */
+  sleep(ms: number, signal?: AbortSignal): Promise<void>;
+}
+
+/** The surroundings of an agent. Everything is given one, rather than reading them from `process`. */
+export interface Host {
+  /** The project: the working folder, with links resolved. */
+  cwd: string;
+  /** The user's environment as it was at launch. */
+  env: Env;
+  paths: AppPaths;
+  log: Logger;
+  clock: Clock;
+}
+
+export function createHost(cwd: string, env: Env): Host {
+  const paths = appPaths(env);
+  return {
+    cwd: realpathSync(cwd),
+    env: { ...env },
+    paths,
+    log: new Logger(join(paths.data, 'logs')),
+    clock: { now: Date.now, sleep: (ms, signal) => sleep(ms, undefined, { signal }) },
+  };
+}

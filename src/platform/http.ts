@@ -1,0 +1,29 @@
+import type { Env } from './paths.ts';
+
+export type Fetch = (url: string | URL | Request, init?: RequestInit) => Promise<Response>;
+
+export interface FetchOptions {
+  /** How long the server may stay silent, before its headers or within its body. 0 waits for ever. */
+  idleTimeoutMs?: number;
+}
+
+/** A `fetch` that honours the proxy variables of `env`. Loopback is never proxied. Every request goes through one. */
+export function createFetch(env: Env, { idleTimeoutMs = 300_000 }: FetchOptions = {}): Fetch {
+  const connect = async () => {
+    const undici = await import('undici');
+    const variable = (name: string) => env[name] ?? env[name.toUpperCase()] ?? '';
+    const dispatcher = new undici.EnvHttpProxyAgent({
+      httpProxy: variable('http_proxy'),
+      httpsProxy: variable('https_proxy'),
+      noProxy: `${variable('no_proxy')},localhost,127.0.0.1,[::1]`,
+      headersTimeout: idleTimeoutMs,
+      bodyTimeout: idleTimeoutMs,
+    });
+    return { fetch: undici.fetch as unknown as Fetch, dispatcher };
+  };
+  let connection: ReturnType<typeof connect> | undefined;
+  return async (url, init) => {
+    const { fetch, dispatcher } = await (connection ??= connect());
+    return fetch(url, { ...init, dispatcher } as unknown as RequestInit);
+  };
+}

@@ -1,0 +1,67 @@
+// Locks between processes. A lock is a file that names its holder, so that of a dead process is taken over at once.
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from './errors.ts';
+import { PRIVATE_FILE, PRIVATE_FOLDER } from './paths.ts';
+
+export type Release = () => void;
+
+/** How long a lock may be empty between being made and being filled in. */
+const FILL_MS = 2000;
+
+/** Names a live process. On Linux the start time tells it from a later one with the same id. */
+function identify(pid: number): string | undefined {
+  try {
+    if (process.platform !== 'linux') return process.kill(pid, 0) && `${pid}`;
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ');
+    return fields[0] === 'Z' ? undefined : `${pid} ${fields[19]}`;
+  } catch (error) {
+    return codeOf(error) === 'EPERM' ? `${pid}` : undefined;
+  }
+}
+
+function stateOf(path: string): 'free' | 'held' | 'abandoned' {
+  try {
+    const holder = readFileSync(path, 'utf8');
+    const isLive = holder ? identify(parseInt(holder)) === holder : Date.now() - statSync(path).mtimeMs < FILL_MS;
+    return isLive ? 'held' : 'abandoned';
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return 'free';
+    throw error;
+  }
+}
+
+/** Takes the lock at `path`, or gives undefined where a live process (this one included) holds it. */
+export function tryLock(path: string): Release | undefined {
+  mkdirSync(dirname(path), { recursive: true, mode: PRIVATE_FOLDER });
+  if (stateOf(path) === 'abandoned') {
+    // Under a second lock, or two processes could both clear it, the slower removing the faster one's new lock.
+    const release = tryLock(`${path}.takeover`);
+    if (release && stateOf(path) === 'abandoned') rmSync(path, { force: true });
+    release?.();
+  }
+  try {
+    writeFileSync(path, identify(process.pid) ?? '', { flag: 'wx', mode: PRIVATE_FILE });
+    return () => rmSync(path, { force: true });
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return undefined;
+    throw error;
+  }
+}
+
+/** Runs `work` while holding the lock at `path`. */
+export async function withLock<T>(path: string, work: () => Promise<T>, timeoutMs = 30_000): Promise<T> {
+  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(20)) {
+    const release = tryLock(path);
+    if (!release) continue;
+    try {
+      return await work();
+    } finally {
+      release();
+    }
+  }
+  throw new Error(`Another protoagent process holds ${path}. Wait for it, or end it, and try again.`);
+}
