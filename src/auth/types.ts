@@ -1,0 +1,17 @@
+import type { JsonObject } from '../platform/json.ts';
+
+/** Secrets by name, such as `provider:openai`. They live in the OS keychain, or where there is none in a 0600 file. */
+export interface CredentialStore {
+  /** Where they are kept, in words. */
+  location(): Promise<string>;
+  names(): Promise<string[]>;
+  get(name: string): Promise<JsonObject | undefined>;
+  /**
+   * Replaces the credential with what `change` gives, or removes it on undefined. `change` gets the value as it is
+   * now and runs under a lock on `name` that all processes share, so it may spend a single-use refresh token.
+   */
+  update(
+    name: string,
+    change: (current: JsonObject | undefined) => Promise<JsonObject | undefined> | JsonObject | undefined,
+  ): Promise<JsonObject | undefined>;
+}

@@ -1,0 +1,34 @@
+// The shape of protoagent.jsonc. A key that is not known here is a warning, never an error.
+import * as z from 'zod';
+import { mcpServerSchema } from './mcp-schema.ts';
+import { EFFORTS, providerSchema } from './provider-schema.ts';
+
+const rules = z.array(z.string()).optional();
+const servers = z.record(z.string(), mcpServerSchema).optional();
+
+const hookSchema = z.strictObject({
+  command: z.string().describe('Run by the shell, with the event as JSON on stdin.'),
+  tools: z.array(z.string()).optional().describe('The tools it is for; `*` is a wildcard. By default, all.'),
+  timeoutMs: z.int().positive().optional(),
+});
+const hooks = z.array(hookSchema).optional();
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional(),
+  model: z.string().optional().describe('provider/model. By default, the first model of the first provider.'),
+  effort: z.enum(EFFORTS).optional().describe('How much the model reasons.'),
+  providers: z.record(z.string(), providerSchema).optional(),
+  mcp: z.strictObject({ servers }).optional(),
+  mcpServers: servers.describe('The same as mcp.servers, as other clients write it.'),
+  permissions: z
+    .strictObject({ allow: rules, ask: rules, deny: rules })
+    .optional()
+    .describe('Rules: `tool` or `tool(pattern)`. Deny beats ask, and ask beats allow.'),
+  hooks: z.strictObject({ sessionStart: hooks, beforeTool: hooks, afterTool: hooks, turnEnd: hooks }).optional(),
+});
+
+export type ConfigFile = z.infer<typeof configSchema>;
+export type HookConfig = z.infer<typeof hookSchema>;
+
+/** All layers merged, with `mcpServers` moved to `mcp.servers`. Variables are still to be filled in. */
+export type Config = Omit<ConfigFile, '$schema' | 'mcpServers'>;

@@ -1,0 +1,83 @@
+import type { Message, Usage } from '../conversation/messages.ts';
+import type { JsonObject } from '../platform/json.ts';
+
+export interface ToolSpec {
+  name: string;
+  description: string;
+  /** A JSON Schema. */
+  parameters: JsonObject;
+}
+
+export interface ModelRequest {
+  system: string;
+  /** As stored. The model repairs a copy on the way out. A message object never changes, so it can key a WeakMap. */
+  messages: readonly Message[];
+  /** Empty for a summary. */
+  tools: readonly ToolSpec[];
+  /** The same for every request of one conversation. */
+  cacheKey?: string;
+  maxOutputTokens?: number;
+  /** Asks for an answer in this JSON Schema, where the provider has structured output. */
+  outputSchema?: JsonObject;
+}
+
+/** A piece of a tool call, as loosely as providers send it. The loop assembles the pieces. */
+export interface CallDelta {
+  type: 'call';
+  index?: number;
+  id?: string;
+  name?: string;
+  arguments?: string;
+  opaque?: JsonObject;
+}
+
+export type ModelEvent =
+  | { type: 'text' | 'reasoning'; text: string }
+  | CallDelta
+  /** Merged into the message's `opaque`, key by key. */
+  | { type: 'opaque'; data: JsonObject }
+  /** The figures for the whole reply; a later event replaces an earlier one. */
+  | { type: 'usage'; usage: Usage }
+  | { type: 'finish'; reason: 'stop' | 'length' | 'refusal' };
+
+/** One model of one provider, ready to be asked. Nothing heavy is loaded until the first request. */
+export interface Model {
+  /** `provider/model`. */
+  readonly ref: string;
+  readonly contextWindow: number;
+  readonly acceptsImages: boolean;
+  /**
+   * Makes one attempt. Throws ProviderError, also where the stream ends with neither a finish reason nor an end
+   * marker. Once `signal` aborts it may throw anything, or just end.
+   */
+  stream(request: ModelRequest, signal: AbortSignal): AsyncIterable<ModelEvent>;
+  /**
+   * Changes all later requests to suit a server that refused `request`, and says how, for the user.
+   * Gives undefined where nothing is left to try, so that retrying on its word always ends.
+   */
+  adapt(error: ProviderError, request: ModelRequest): string | undefined;
+}
+
+export interface ProviderFailure {
+  /** The HTTP status, or the one that an error within a stream names. */
+  status?: number;
+  code?: string;
+  type?: string;
+  /** The request field that the server blames. */
+  param?: string;
+  retryAfterMs?: number;
+  /** The server was not reached, fell silent, or broke off. */
+  isNetwork?: boolean;
+  /** What the user can do about it: "Check OPENAI_API_KEY." */
+  hint?: string;
+}
+
+/** A failed request. Its message is the server's own where there is one, and holds no secret. */
+export class ProviderError extends Error {
+  constructor(
+    message: string,
+    readonly failure: ProviderFailure = {},
+  ) {
+    super(message);
+  }
+}
