@@ -24,6 +24,8 @@ export interface PermissionRequest {
 /** Turns a program and its arguments into the ones that run it confined. */
 export interface Sandbox {
   wrap(argv: string[]): Promise<string[]>;
+  /** Clears away what `wrap` set up. Call it once the command has ended. Never rejects. */
+  release(): Promise<void>;
 }
 
 export type Verdict =
@@ -31,6 +33,16 @@ export type Verdict =
   | { allowed: true; readOnly: boolean; sandbox?: Sandbox }
   /** `reason` is written for the model. */
   | { allowed: false; reason: string };
+
+export type Effect = 'allow' | 'ask' | 'deny';
+
+export interface ListedRule {
+  /** As it is written. */
+  text: string;
+  effect: Effect;
+  /** Config and flags, an answer of "always", or one of "for this session". */
+  source: 'config' | 'saved' | 'session';
+}
 
 export interface Permissions {
   mode: Mode;
@@ -40,4 +52,8 @@ export interface Permissions {
   isHidden(path: string): boolean;
   /** Lets file tools read below `folder`, as for skills and saved output. */
   addReadableFolder(folder: string): void;
+  /** Every rule in force. */
+  listRules(): Promise<ListedRule[]>;
+  /** Takes back a saved or a session rule. */
+  removeRule(text: string): Promise<void>;
 }

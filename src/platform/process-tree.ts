@@ -1,39 +1,92 @@
 import { spawn, spawnSync, type ChildProcess, type SpawnOptions } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { onExit } from './on-exit.ts';
+import { listProcesses, type ProcessEntry } from './process-list.ts';
 
 const IS_WINDOWS = process.platform === 'win32';
+const POLL_MS = 25;
+/** A process may fork between being found and being killed, so the search is repeated. */
+const KILL_ROUNDS = 5;
 
-/** Whether anything was there to be signalled. */
-function signalTree(pid: number, signal: NodeJS.Signals | 0): boolean {
-  if (IS_WINDOWS) return signal !== 0 && spawnSync('taskkill', ['/pid', `${pid}`, '/t', '/f']).status === 0;
+function send(pid: number, signal: NodeJS.Signals): void {
   try {
-    return process.kill(-pid, signal);
+    process.kill(pid, signal);
   } catch {
-    return false;
+    // It has just ended, or is another user's.
   }
 }
 
-/** A child with all its descendants, in a process group of its own and without a controlling terminal. */
+/**
+ * A child with all its descendants, in a process group of its own and without a controlling terminal.
+ * Those that leave the group are known by their parents or, once orphaned, by a mark in their environment.
+ */
 export class ProcessTree {
   readonly child: ChildProcess;
-  private readonly killNow = () => this.signal('SIGKILL');
+  private readonly mark = randomBytes(8).toString('hex');
+  private readonly known = new Set<string>();
+  private readonly cancelExitKill: () => void;
+  private hasEnded = false;
 
   /** A command that cannot start is reported by the child's "error" event. Always call `end`, in a `finally`. */
   constructor(command: string, args: readonly string[], options: SpawnOptions) {
-    this.child = spawn(command, args, { ...options, detached: !IS_WINDOWS, windowsHide: true });
-    process.on('exit', this.killNow);
+    const inherited = options.env ?? process.env;
+    // Earlier marks stay, for when this program is itself part of a tree.
+    const env = { ...inherited, PROTOAGENT_TREE: `${inherited.PROTOAGENT_TREE ?? ''}:${this.mark}` };
+    this.child = spawn(command, args, { ...options, env, detached: !IS_WINDOWS, windowsHide: true });
+    this.cancelExitKill = onExit(() => this.kill());
+  }
+
+  /** Whether the child, or anything that it started, still runs. */
+  isAlive(): boolean {
+    return this.isChildAlive() || this.members().length > 0;
   }
 
   /** Asks the whole tree to stop, and kills what is left after `graceMs`. Returns at once if nothing is left. */
   async end(graceMs = 1000): Promise<void> {
     if (this.signal('SIGTERM')) {
-      for (let waited = 0; waited < graceMs && this.signal(0); waited += 20) await sleep(20);
-      this.killNow();
+      const deadline = Date.now() + graceMs;
+      while (Date.now() < deadline && this.isAlive()) await sleep(POLL_MS);
+      this.kill();
     }
-    process.off('exit', this.killNow);
+    this.hasEnded = true;
+    this.cancelExitKill();
   }
 
-  private signal(signal: NodeJS.Signals | 0): boolean {
-    return this.child.pid !== undefined && signalTree(this.child.pid, signal);
+  private kill(): void {
+    for (let round = 0; round < KILL_ROUNDS; round++) if (!this.signal('SIGKILL')) return;
+  }
+
+  private isChildAlive(): boolean {
+    return this.child.pid !== undefined && this.child.exitCode === null && this.child.signalCode === null;
+  }
+
+  /** Whether anything was there to be signalled. */
+  private signal(signal: NodeJS.Signals): boolean {
+    const { pid } = this.child;
+    if (pid === undefined) return false;
+    if (IS_WINDOWS) return this.isChildAlive() && spawnSync('taskkill', ['/pid', `${pid}`, '/t', '/f']).status === 0;
+    const members = this.members();
+    if (this.isChildAlive() || members.some(({ group }) => group === pid)) send(-pid, signal);
+    for (const member of members) if (member.group !== pid) send(member.pid, signal);
+    return this.isChildAlive() || members.length > 0;
+  }
+
+  private members(): ProcessEntry[] {
+    const root = this.child.pid;
+    if (IS_WINDOWS || root === undefined || this.hasEnded) return [];
+    const all = listProcesses();
+    const isIdReused = !this.isChildAlive() && all.some(({ pid }) => pid === root);
+    const belongs = (entry: ProcessEntry) =>
+      (entry.group === root && !isIdReused) ||
+      this.known.has(entry.identity) ||
+      entry.environment().includes(this.mark);
+    const members = new Set(all.filter(belongs));
+    // Iterating a set also visits what is added on the way, so this reaches every generation.
+    for (const { pid, identity } of members) {
+      this.known.add(identity);
+      for (const entry of all) if (entry.parent === pid) members.add(entry);
+    }
+    return [...members];
   }
 }

@@ -1,0 +1,116 @@
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { UsageError } from '../platform/errors.ts';
+import type { Host } from '../platform/host.ts';
+import { absolutePath, isInside, realPathOf, shortPath } from '../platform/paths.ts';
+import { ALLOW, ask, refuse, refuseInPlanMode, restriction, strictest, type Decision } from './decision.ts';
+import { exactPath } from './patterns.ts';
+import type { RuleBook } from './rule-book.ts';
+import { isProtected, isSecretName, secretTest } from './sensitive.ts';
+import type { Mode } from './types.ts';
+
+/** An absolute path as it was given, and where its links lead. What restricts either of them holds. */
+export interface Place {
+  path: string;
+  real: string;
+}
+
+export const locate = async (path: string): Promise<Place> => ({ path, real: await realPathOf(path) });
+
+function realFolder(typed: string, host: Host): string {
+  const path = absolutePath(typed, host);
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(path);
+  throw new UsageError(`--add-dir needs a folder that exists, and ${path} is none.`);
+}
+
+/** Which files may be read and written, by file tools and commands alike. */
+export class FilePolicy {
+  /** The project and the folders added to it, with links resolved. */
+  readonly writable: string[];
+  private readonly readable = new Set<string>();
+  private readonly isSecret: (path: string) => boolean;
+
+  constructor(
+    private readonly host: Host,
+    private readonly rules: RuleBook,
+    extraFolders: readonly string[],
+  ) {
+    this.writable = [host.cwd, ...extraFolders.map((folder) => realFolder(folder, host))];
+    this.isSecret = secretTest(host);
+  }
+
+  addReadableFolder(folder: string): void {
+    this.readable.add(folder);
+  }
+
+  /** Resolved afresh, since they need not exist yet when they are added. */
+  readableFolders(): Promise<string[]> {
+    return Promise.all([...this.readable].map((folder) => realPathOf(folder).catch(() => folder)));
+  }
+
+  isWritable({ real }: Place): boolean {
+    return this.writable.some((folder) => isInside(folder, real));
+  }
+
+  async isReadable(place: Place): Promise<boolean> {
+    return this.isWritable(place) || (await this.readableFolders()).some((folder) => isInside(folder, place.real));
+  }
+
+  isHidden(path: string): boolean {
+    return this.isSecret(path) || this.ruleOn('read', { path, real: path }) !== undefined;
+  }
+
+  /** What stands in the way of a read, apart from the boundary. */
+  guardRead(place: Place): Decision {
+    const { path, real } = place;
+    const ruled = this.ruleOn('read', place);
+    if (ruled || !(this.isSecret(path) || this.isSecret(real))) return ruled ?? ALLOW;
+    // A broad rule such as read_file(**) was not written with secrets in mind.
+    const naming = this.rules.about('allow', 'read').filter(({ scope, matches }) => {
+      const pattern = scope?.pattern ?? '';
+      return matches(real) && (isSecretName(basename(pattern)) || pattern === exactPath(real, this.host.cwd));
+    });
+    if (naming.length > 0) return ALLOW;
+    return ask([`read_file(${exactPath(real, this.host.cwd)})`], `${this.name(place)} may hold secrets.`);
+  }
+
+  /** What stands in the way of a write, apart from the boundary and the mode. An edit also shows what a file holds. */
+  async guardWrite(place: Place): Promise<Decision> {
+    const isGuarded = (await isProtected(place.path, this.host)) || (await isProtected(place.real, this.host));
+    return strictest([
+      this.ruleOn('write', place),
+      existsSync(place.real) ? this.guardRead(place) : this.ruleOn('read', place),
+      isGuarded ? ask([], `${this.name(place)} is protected: a change could give the agent more power.`) : ALLOW,
+    ]);
+  }
+
+  /** Whether the mode or a rule lets an ordinary file within the boundary be written unasked. */
+  allowsWrite(place: Place, mode: Mode): boolean {
+    return mode === 'edit' || mode === 'auto' || this.rules.find('allow', 'write', [place.real]) !== undefined;
+  }
+
+  async judgeRead(place: Place): Promise<Decision> {
+    return (await this.isReadable(place)) ? this.guardRead(place) : this.refuseOutside(place);
+  }
+
+  async judgeWrite(place: Place, tool: string, mode: Mode): Promise<Decision> {
+    if (!this.isWritable(place)) return this.refuseOutside(place);
+    if (mode === 'plan') return refuseInPlanMode('edits');
+    const isAllowed = this.allowsWrite(place, mode) || this.rules.forTool('allow', tool);
+    const usual = isAllowed ? ALLOW : ask([`edit_file(${exactPath(place.real, this.host.cwd)})`]);
+    return strictest([await this.guardWrite(place), usual]);
+  }
+
+  private ruleOn(topic: 'read' | 'write', { path, real }: Place): Decision | undefined {
+    return restriction((effect) => this.rules.find(effect, topic, [path, real]));
+  }
+
+  private name({ path }: Place): string {
+    return shortPath(path, this.host.cwd);
+  }
+
+  private refuseOutside({ path, real }: Place): Decision {
+    const subject = path === real ? path : `${path} leads to ${real}, which`;
+    return refuse(`Refused: ${subject} is outside the project. The user can add a folder with --add-dir.`);
+  }
+}

@@ -1,0 +1,91 @@
+// The three kinds of pattern that a rule can hold: for text, for paths and for addresses.
+import { realpathSync } from 'node:fs';
+import { isAbsolute, sep } from 'node:path';
+import picomatch from 'picomatch';
+import type { Host } from '../platform/host.ts';
+import { absolutePath, isInside, shortPath } from '../platform/paths.ts';
+
+export type Matcher = (subject: string) => boolean;
+
+const WILDCARD = /(?<!\\)\*/;
+
+export const hasWildcard = (pattern: string): boolean => WILDCARD.test(pattern);
+
+/** The pattern that matches `text` alone. */
+export const exactText = (text: string): string => text.replaceAll('*', '\\*');
+
+/** `*` stands for any text, and `\*` for a star. There is no backtracking, so no input makes it slow. */
+export function textMatcher(pattern: string): Matcher {
+  const [first = '', ...middle] = pattern.split(WILDCARD).map((piece) => piece.replaceAll('\\*', '*'));
+  const last = middle.pop();
+  if (last === undefined) return (text) => text === first;
+  return (text) => {
+    if (!text.startsWith(first)) return false;
+    let position = first.length;
+    for (const piece of middle) {
+      const found = text.indexOf(piece, position);
+      if (found < 0) return false;
+      position = found + piece.length;
+    }
+    return text.length - last.length >= position && text.endsWith(last);
+  };
+}
+
+/** As `textMatcher`, but `git log *` also matches `git log` with nothing after it. */
+export function commandMatcher(pattern: string): Matcher {
+  const matches = textMatcher(pattern);
+  return pattern.endsWith(' *') ? (command) => matches(`${command} `) : matches;
+}
+
+/** The pattern that matches the file at this absolute path alone. */
+export function exactPath(path: string, cwd: string): string {
+  const literal = shortPath(path, cwd)
+    .replaceAll(sep, '/')
+    .replace(/[\\*?[\]{}()!|+@"]/g, '\\$&');
+  return isInside(cwd, path) ? `./${literal}` : literal;
+}
+
+function realOrSame(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
+}
+
+/**
+ * Matches absolute paths, much as .gitignore does: a pattern without a slash matches at any depth, any other starts at
+ * the project, at `~` or at the root, and a folder stands for all that is in it.
+ */
+export function pathMatcher(pattern: string, host: Host): Matcher {
+  const trimmed = pattern.replace(/(?<=.)\/$/, '');
+  const isAnchored = trimmed.includes('/') || trimmed === '~' || trimmed === '.' || isAbsolute(trimmed);
+  const segments = (isAnchored ? trimmed : `**/${trimmed}`).split('/');
+  const firstGlob = segments.findIndex((segment) => /[\\*?[{]/.test(segment));
+  const glob = firstGlob < 0 ? [] : segments.splice(firstGlob);
+  const base = absolutePath(segments.map((segment) => `${segment}/`).join(''), host);
+  const bases = [base, realOrSame(base)];
+  // Parentheses are common in the names of folders, and would be read as a group.
+  const below = glob.join('/').replace(/(?<!\\)[()]/g, '\\$&') || '**';
+  const options = { dot: true, nonegate: true, nocase: process.platform !== 'linux' };
+  const matches = picomatch([below, `${below}/**`], options);
+  return (path) =>
+    bases.some((folder) =>
+      path === folder ? below === '**' : isInside(folder, path) && matches(shortPath(path, folder)),
+    );
+}
+
+/** `example.com`, `*.example.com`, `localhost:3000` or `https://example.com/docs/*`. A `*` stays within its part. */
+export function urlMatcher(pattern: string): Matcher {
+  const [, scheme = '*', host = '', path = '/*'] = /^(?:domain:|([^/]+):\/\/)?([^/]*)(\/.*)?$/s.exec(pattern) ?? [];
+  const [matchesScheme, matchesHost] = [textMatcher(scheme.toLowerCase()), textMatcher(host.toLowerCase())];
+  const matchesPath = textMatcher(path);
+  return (address) => {
+    if (!URL.canParse(address)) return false;
+    const url = new URL(address);
+    const name = url.hostname.replace(/\.$/, '');
+    const port = url.port || (url.protocol === 'https:' ? '443' : '80');
+    const isHost = matchesHost(name) || matchesHost(`${name}:${port}`);
+    return isHost && matchesScheme(url.protocol.slice(0, -1)) && matchesPath(url.pathname + url.search);
+  };
+}

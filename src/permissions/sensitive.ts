@@ -1,0 +1,74 @@
+// Files that need more care than others, known by their names.
+import { join, sep } from 'node:path';
+import type { Host } from '../platform/host.ts';
+import { isInside, realPathOf } from '../platform/paths.ts';
+
+/** Folders and files, below the home, in which other programs keep credentials. */
+export const HOME_SECRETS = [
+  ...['.ssh', '.gnupg', '.aws', '.azure', '.kube', '.password-store', '.docker/config.json'],
+  ...['.config/gh', '.config/gcloud', '.local/share/keyrings', 'Library/Keychains', '.cargo/credentials.toml'],
+  ...['.netrc', '.npmrc', '.pypirc', '.pgpass', '.git-credentials', '.bash_history', '.zsh_history'],
+];
+
+const SECRET_NAMES = [
+  /^\.env([.*_-].*)?$|\.env$|^\.envrc$|^\.dev\.vars$/,
+  /\.(pem|key|p8|p12|pfx|ppk|jks|keystore|kdbx|tfstate)$/,
+  /^id_(rsa|dsa|ecdsa|ed25519)[\w-]*$/,
+  /^([._]netrc|\.pypirc|\.pgpass|\.git-credentials|\.htpasswd)$/,
+  /^(\.?credentials|secrets?|service[-_]account.*|client_secret.*)\.(json|ya?ml|toml)$/,
+  /^protoagent\.jsonc$/,
+];
+const TEMPLATE_NAME = /[._-](example|sample|template|dist|defaults)(\.env)?$/;
+const SECRET_FOLDERS = ['.ssh', '.gnupg', '.aws'];
+
+/** What gives an agent power: its config, hooks, skills and commands, and Git's hooks and config. */
+export const AGENT_NAMES = ['.protoagent', '.agents', '.mcp.json', '.git'];
+const START_UP_NAMES = [
+  ...['.bashrc', '.bash_profile', '.bash_login', '.bash_logout', '.bash_aliases', '.profile'],
+  ...['.zshrc', '.zshenv', '.zprofile', '.zlogin', '.gitconfig'],
+];
+const PROTECTED_NAMES = new Set([...AGENT_NAMES, ...START_UP_NAMES, '.envrc', '.husky', '.githooks', '.ssh']);
+const HOME_PROTECTED = [
+  ...['.protoagent', '.agents', '.ssh', ...START_UP_NAMES],
+  ...['.config/fish', '.config/git', '.config/autostart', '.config/systemd', '.local/bin', 'Library/LaunchAgents'],
+];
+
+/** A name as a forgiving file system takes it: in any case and, on Windows, whatever dots or stream follow it. */
+const plain = (name: string): string => name.toLowerCase().replace(/(?<=[^. ])[. ]{1,9}$|::\$data$/, '');
+
+/** The names that lead to `path`. Those of the project and above do not count, wherever it lies. */
+const namesOf = (path: string, cwd: string): string[] =>
+  (path === cwd || path.startsWith(cwd + sep) ? path.slice(cwd.length) : path).split(sep).map(plain);
+
+export function isSecretName(name: string): boolean {
+  return SECRET_NAMES.some((pattern) => pattern.test(name)) && !TEMPLATE_NAME.test(name);
+}
+
+/** Makes the test of whether the file at an absolute path is likely to hold keys or passwords. */
+export function secretTest({ cwd, paths }: Host): (path: string) => boolean {
+  const places = HOME_SECRETS.map((name) => join(paths.home, name) + sep);
+  const prefixes = [...places, join(paths.data, 'credentials')];
+  return (path) => {
+    const names = namesOf(path, cwd);
+    if (isSecretName(names.at(-1) ?? '') || names.some((name) => SECRET_FOLDERS.includes(name))) return true;
+    return prefixes.some((prefix) => (path + sep).startsWith(prefix));
+  };
+}
+
+export const isProtectedName = (name: string): boolean => PROTECTED_NAMES.has(plain(name));
+
+/** The real paths of what is protected in the project's root and in the home. Any may be a link to a plain name. */
+export function protectedPlaces({ cwd, paths }: Host): Promise<string[]> {
+  const places = [
+    ...[...PROTECTED_NAMES, '.git/hooks', '.agents/skills', '.protoagent/skills'].map((name) => join(cwd, name)),
+    ...HOME_PROTECTED.map((name) => join(paths.home, name)),
+    ...[paths.config, join(paths.config, 'protoagent.jsonc'), paths.data],
+  ];
+  return Promise.all(places.map((place) => realPathOf(place).catch(() => place)));
+}
+
+/** Whether a write there could grant the agent more power later. */
+export async function isProtected(path: string, host: Host): Promise<boolean> {
+  if (namesOf(path, host.cwd).some(isProtectedName)) return true;
+  return (await protectedPlaces(host)).some((place) => isInside(place, path));
+}

@@ -1,0 +1,33 @@
+import * as z from 'zod';
+import type { Jobs } from './shell/jobs.ts';
+import { defineTool } from './types.ts';
+
+const MAX_WAIT_MS = 600_000;
+
+const schema = z.object({
+  // Models send an id such as "1" as a number too.
+  id: z.preprocess((id) => (typeof id === 'number' ? `${id}` : id), z.string()),
+  stop: z.boolean().optional(),
+  wait_ms: z.number().min(0).max(MAX_WAIT_MS).optional().describe('First wait this long for it to end'),
+});
+
+export const createBashJobTool = (jobs: Jobs) =>
+  defineTool({
+    name: 'bash_job',
+    description: "Read a background job's new output and status, or stop it.",
+    kind: 'run',
+    schema,
+    concurrent: false,
+    subject: ({ id, stop }) => `${stop ? 'stop' : 'read'} job ${id}`,
+    access: () => ({ type: 'none' }),
+    async run({ id, stop, wait_ms: waitMs }, { signal }) {
+      const job = jobs.get(id);
+      if (waitMs) await job.wait(waitMs, signal);
+      if (stop) await job.stop();
+      const status = job.status();
+      return {
+        text: `${job.takeOutput().text() || 'No new output.'}\nJob ${id}: ${status}.`,
+        display: { type: 'summary', summary: status },
+      };
+    },
+  });

@@ -1,0 +1,63 @@
+import * as z from 'zod';
+import { oneLine } from '../platform/text.ts';
+import type { Jobs } from './shell/jobs.ts';
+import { runCommand, type CommandRequest } from './shell/run-command.ts';
+import { defineTool, type ToolContext, type ToolResult } from './types.ts';
+
+const DEFAULT_TIMEOUT_MS = 120_000;
+const MAX_TIMEOUT_MS = 24 * 60 * 60 * 1000;
+/** Linux takes no single argument of 128 KiB or more. */
+const MAX_COMMAND_BYTES = 120_000;
+
+/** The line in which a program reports a write, a secret file or a connection that the sandbox kept from it. */
+const SANDBOX_SYMPTOM =
+  /read-only file system|permission denied|operation not permitted|resource busy|network is unreachable|could not resolve|name resolution|couldn't connect|failed to connect|\b(EROFS|EACCES|EPERM|ENETUNREACH|EAI_AGAIN|ENOTFOUND)\b|^bwrap: /i;
+
+const schema = z.object({
+  command: z
+    .string()
+    .refine((command) => command.trim() !== '', 'The command is empty.')
+    .refine((command) => !command.includes('\0'), 'A command cannot hold a NUL character.')
+    .refine(
+      (command) => Buffer.byteLength(command) <= MAX_COMMAND_BYTES,
+      `A command may have ${MAX_COMMAND_BYTES} bytes at most. Save it with write_file and run that file.`,
+    ),
+  timeout_ms: z.number().positive().max(MAX_TIMEOUT_MS).optional().describe(`Default ${DEFAULT_TIMEOUT_MS}`),
+  background: z.boolean().optional().describe('For servers and watchers: returns a job id at once'),
+  unsandboxed: z.boolean().optional().describe('Only after the sandbox blocked it'),
+});
+
+/** Where the sandbox seems to be why a command failed, asks whether to run it again outside. */
+async function runConfined(request: CommandRequest, jobs: Jobs, context: ToolContext): Promise<ToolResult> {
+  const result = await runCommand(request, jobs, context);
+  if (!result.isError || context.signal.aborted) return result;
+  const withNote = (note: string) => ({ ...result, text: `${result.text}\n${note}` });
+  const symptom = result.text.split('\n').find((line) => SANDBOX_SYMPTOM.test(line));
+  if (symptom === undefined) {
+    return withNote('It ran in the sandbox: no network, writes only in the project and $TMPDIR.');
+  }
+  const verdict = await context.authorize(
+    { type: 'command', command: request.command, outsideSandbox: true },
+    `The sandbox seems to have stopped this command, which may have done part of its work: "${oneLine(symptom, 160)}"`,
+  );
+  if (!verdict.allowed) return withNote(`The sandbox stopped it, and it was not run outside. ${verdict.reason}`);
+  const rerun = await runCommand(request, jobs, { ...context, sandbox: undefined });
+  return { ...rerun, text: `${rerun.text}\nThis was a second run, outside the sandbox, which had stopped the first.` };
+}
+
+export const createBashTool = (jobs: Jobs) =>
+  defineTool({
+    name: 'bash',
+    description:
+      'Run a shell command. Each call starts afresh in the project root, with no stdin or terminal. ' +
+      'Use the file tools to read, search and edit.',
+    kind: 'run',
+    schema,
+    concurrent: false,
+    subject: ({ command }) => command,
+    access: ({ command, unsandboxed }) => ({ type: 'command', command, outsideSandbox: unsandboxed }),
+    preview: ({ command }) => Promise.resolve({ type: 'command', command }),
+    run({ command, timeout_ms: timeoutMs = DEFAULT_TIMEOUT_MS, background = false }, context) {
+      return (context.sandbox ? runConfined : runCommand)({ command, timeoutMs, background }, jobs, context);
+    },
+  });

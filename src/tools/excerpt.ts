@@ -1,0 +1,42 @@
+import { head, tail } from '../platform/text.ts';
+
+/** A cut moves to a line's end only where that costs fewer characters than this. */
+const LINE_REACH = 200;
+
+/** The start and the end of a text of any length that arrives in pieces, in bounded memory. */
+export class Excerpt {
+  length = 0;
+  private start = '';
+  private end = '';
+
+  constructor(readonly limit: number) {}
+
+  add(text: string): void {
+    this.length += text.length;
+    if (this.start.length < this.limit) this.start += text.slice(0, this.limit - this.start.length);
+    this.end += text;
+    if (this.end.length > 2 * this.limit) this.end = this.end.slice(-this.limit);
+  }
+
+  /** The two ends, of at most `room` characters together. */
+  ends(room: number): { first: string; last: string } {
+    const half = Math.max(0, Math.floor(room / 2));
+    const reach = Math.min(LINE_REACH, half / 2);
+    const first = head(this.start, half);
+    const last = tail(this.end, half);
+    const firstBreak = first.lastIndexOf('\n');
+    const lastBreak = last.indexOf('\n');
+    return {
+      first: firstBreak >= 0 && first.length - firstBreak < reach ? first.slice(0, firstBreak) : first,
+      last: lastBreak >= 0 && lastBreak < reach ? last.slice(lastBreak + 1) : last,
+    };
+  }
+
+  /** The whole text if it is within the limit, else its two ends around a line that says so. */
+  text(): string {
+    if (this.length <= this.limit) return this.start;
+    const gap = '\n[…]\n';
+    const { first, last } = this.ends(this.limit - gap.length);
+    return first + gap + last;
+  }
+}

@@ -1,0 +1,32 @@
+// How a command line is started.
+import type { Host } from '../../platform/host.ts';
+import type { Env } from '../../platform/paths.ts';
+import { findShell } from '../../platform/programs.ts';
+
+/** Nobody can answer an editor, a pager or a prompt, so these win even over the user's own settings. */
+const UNATTENDED: Env = {
+  PAGER: 'cat',
+  GIT_PAGER: 'cat',
+  GH_PAGER: 'cat',
+  MANPAGER: 'cat',
+  SYSTEMD_PAGER: 'cat',
+  AWS_PAGER: '',
+  EDITOR: 'false',
+  VISUAL: 'false',
+  // Accepts a prepared message, as `git rebase --continue` needs. An empty one still stops a commit.
+  GIT_EDITOR: 'true',
+  // Or `git rebase -i` would go ahead with a plan that nobody saw.
+  GIT_SEQUENCE_EDITOR: 'echo "There is no editor here. Set GIT_SEQUENCE_EDITOR for this command." >&2; false',
+  GIT_TERMINAL_PROMPT: '0',
+};
+
+export const shellName = (host: Host): string => findShell(host.env).name;
+
+export function shellArgv(command: string, host: Host): string[] {
+  const { name, path } = findShell(host.env);
+  if (name !== 'PowerShell') return [path, '-c', command];
+  const script = `[Console]::OutputEncoding = [Text.Encoding]::UTF8; ${command}`;
+  return [path, '-NoProfile', '-NonInteractive', '-Command', script];
+}
+
+export const commandEnv = (host: Host): Env => ({ ...host.env, ...UNATTENDED, PWD: host.cwd });
