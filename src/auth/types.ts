@@ -2,8 +2,8 @@ import type { JsonObject } from '../platform/json.ts';
 
 /** Secrets by name, such as `provider:openai`. They live in the OS keychain, or where there is none in a 0600 file. */
 export interface CredentialStore {
-  /** Where they are kept, in words. */
-  location(): Promise<string>;
+  /** Where that one is kept, or a new one would be, in words. */
+  location(name?: string): Promise<string>;
   names(): Promise<string[]>;
   get(name: string): Promise<JsonObject | undefined>;
   /**

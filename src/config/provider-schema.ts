@@ -6,25 +6,33 @@ export type Api = (typeof APIS)[number];
 export const EFFORTS = ['none', 'minimal', 'low', 'medium', 'high', 'xhigh', 'max'] as const;
 export type Effort = (typeof EFFORTS)[number];
 
+const api = z.enum(APIS).optional().describe('The wire format.');
 const price = z.number().nonnegative().optional();
 const defaultParams = z.record(z.string(), z.unknown()).optional().describe('Extra fields for every request.');
 
 const modelSchema = z.strictObject({
   name: z.string().optional(),
+  api,
   contextWindow: z.int().positive().optional().describe('In tokens.'),
+  maxOutputTokens: z.int().positive().optional().describe('The longest reply to ask for.'),
+  acceptsImages: z.boolean().optional(),
   inputPricePerMillion: price,
   outputPricePerMillion: price,
   cachedPricePerMillion: price,
+  cacheWritePricePerMillion: price,
   defaultParams,
 });
 
 export const providerSchema = z.strictObject({
   name: z.string().optional(),
-  api: z.enum(APIS).optional().describe('The wire format.'),
+  api,
   baseURL: z.string().optional(),
   apiKey: z.string().optional(),
   apiKeyEnvVar: z.string().optional().describe('The environment variable that holds the key.'),
   headers: z.record(z.string(), z.string()).optional(),
+  timeoutMs: z.int().nonnegative().optional().describe('How long the server may stay silent. 0 waits for ever.'),
+  clientId: z.string().optional().describe('For github-copilot: the OAuth app to sign in through.'),
+  githubHost: z.string().optional().describe('For github-copilot: a GitHub Enterprise host, such as acme.ghe.com.'),
   defaultParams,
   models: z.record(z.string(), modelSchema).optional(),
 });

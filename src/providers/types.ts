@@ -31,6 +31,8 @@ export interface CallDelta {
   opaque?: JsonObject;
 }
 
+export type FinishReason = 'stop' | 'length' | 'refusal';
+
 export type ModelEvent =
   | { type: 'text' | 'reasoning'; text: string }
   | CallDelta
@@ -38,7 +40,7 @@ export type ModelEvent =
   | { type: 'opaque'; data: JsonObject }
   /** The figures for the whole reply; a later event replaces an earlier one. */
   | { type: 'usage'; usage: Usage }
-  | { type: 'finish'; reason: 'stop' | 'length' | 'refusal' };
+  | { type: 'finish'; reason: FinishReason };
 
 /** One model of one provider, ready to be asked. Nothing heavy is loaded until the first request. */
 export interface Model {

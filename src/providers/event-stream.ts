@@ -1,0 +1,68 @@
+// Reads a response as server-sent events, with the `openai` package's decoder.
+import { _iterSSEMessages as decodeEvents, type ServerSentEvent } from 'openai/core/streaming';
+import { isObject, parseJson, type JsonObject } from '../platform/json.ts';
+import type { Body } from './endpoint.ts';
+import { serverError } from './failures.ts';
+import { ProviderError } from './types.ts';
+
+export type StreamItem =
+  | { kind: 'event'; data: JsonObject }
+  /** The marker that ends a Chat Completions stream. */
+  | { kind: 'done' }
+  /** The server did not stream, and this is all that it sent. */
+  | { kind: 'whole'; text: string };
+
+const MAX_EVENT_MB = 16;
+const NEWLINE = 0x0a;
+
+/** Throws ProviderError for an event that reports an error, is not JSON, or is too large. */
+export async function* readEvents(body: Body): AsyncGenerator<StreamItem> {
+  let beforeFirstEvent: Uint8Array[] | undefined = [];
+  let sinceLastEvent = 0;
+
+  /** Holds bytes back until a line ends, since the decoder scans all that it holds again for every piece. */
+  async function* wholeLines(): Body {
+    let held: Uint8Array[] = [];
+    for await (const chunk of body) {
+      sinceLastEvent += chunk.length;
+      if (sinceLastEvent > MAX_EVENT_MB * 1024 * 1024) {
+        throw new ProviderError(`The server sent an event larger than the limit of ${MAX_EVENT_MB} MB.`, {
+          status: 200,
+        });
+      }
+      beforeFirstEvent?.push(chunk);
+      held.push(chunk);
+      if (!chunk.includes(NEWLINE)) continue;
+      yield held.length === 1 ? chunk : Buffer.concat(held);
+      held = [];
+    }
+    // Some servers leave out the blank line after their last event.
+    yield Buffer.concat([...held, Buffer.from('\n\n')]);
+  }
+
+  for await (const event of decodeEvents({ body: wholeLines() } as unknown as Response, new AbortController())) {
+    beforeFirstEvent = undefined;
+    sinceLastEvent = 0;
+    const item = itemOf(event);
+    if (item) yield item;
+  }
+  if (beforeFirstEvent) yield { kind: 'whole', text: new TextDecoder().decode(Buffer.concat(beforeFirstEvent)) };
+}
+
+function itemOf({ event, data, raw }: ServerSentEvent): StreamItem | undefined {
+  // Older llama.cpp servers put an error in a field of its own.
+  const errorLine = raw.find((line) => line.startsWith('error:'));
+  if (errorLine) throw serverError(errorLine.slice('error:'.length));
+  if (event === 'error') throw serverError(data);
+  if (data.startsWith('[DONE]')) return { kind: 'done' };
+  if (event === 'ping' || !data.trim()) return undefined;
+  const parsed = parseJson(data);
+  if (parsed === undefined) throw new ProviderError('The reply broke off within an event.', { isNetwork: true });
+  if (reportsError(parsed)) throw serverError(parsed);
+  return isObject(parsed) ? { kind: 'event', data: parsed } : undefined;
+}
+
+export function reportsError(value: unknown): boolean {
+  const first: unknown = Array.isArray(value) ? value[0] : value;
+  return isObject(first) && (Boolean(first.error) || first.type === 'error' || first.object === 'error');
+}

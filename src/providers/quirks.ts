@@ -1,0 +1,45 @@
+import type { ImagePart } from '../conversation/messages.ts';
+import type { JsonObject } from '../platform/json.ts';
+
+/** How a server differs from the plain form of its wire format: first from the catalogue, then from its refusals. */
+export interface Quirks {
+  /** Request fields that are left out. A dot reaches into an object: `reasoning.summary`. */
+  omittedFields: readonly string[];
+  /** What Chat Completions calls the output limit. */
+  maxTokensField: 'max_tokens' | 'max_completion_tokens';
+  maxOutputTokens?: number;
+  /** How Chat Completions is told the effort: as `reasoning_effort`, or as `reasoning.effort`. */
+  effortField: 'reasoning_effort' | 'reasoning';
+  /** How Anthropic Messages is told the effort: by name, or as a number of tokens. */
+  thinking: 'adaptive' | 'budget';
+  /** Whether a model's own reasoning is sent back to it. */
+  echoesReasoning: boolean;
+  /** Fields that Chat Completions demands of a reply with calls, for replies that came without them. */
+  replyDefaults?: JsonObject;
+  /** The same, for the first call of such a reply. */
+  callDefaults?: JsonObject;
+  /** The call ids that it takes: any, those of at most 40 letters, digits, `_` and `-`, or nine letters and digits. */
+  callIds: 'any' | 'plain' | 'nine';
+  /** Every user message but the first must follow an assistant's text. */
+  alternatesRoles: boolean;
+  cacheMarks: boolean;
+  simpleSchemas: boolean;
+  omittedTools: readonly string[];
+  acceptsImages: boolean;
+  refusedImages: readonly ImagePart[];
+}
+
+export const NO_QUIRKS: Quirks = {
+  omittedFields: [],
+  maxTokensField: 'max_tokens',
+  effortField: 'reasoning_effort',
+  thinking: 'adaptive',
+  echoesReasoning: true,
+  callIds: 'any',
+  alternatesRoles: false,
+  cacheMarks: true,
+  simpleSchemas: false,
+  omittedTools: [],
+  acceptsImages: true,
+  refusedImages: [],
+};
