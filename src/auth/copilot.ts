@@ -1,12 +1,12 @@
 // GitHub Copilot takes a short-lived token, which GitHub gives in exchange for its own. The exchange is unofficial.
 import type { Host } from '../platform/host.ts';
-import { createFetch, type Fetch } from '../platform/http.ts';
 import { isObject, parseJson, type JsonObject } from '../platform/json.ts';
+import { createSend, isLoopback, readText, type Send } from '../platform/light-http.ts';
 import { oneLine } from '../platform/text.ts';
 import { VERSION } from '../platform/version.ts';
-import { copilotAddresses, isLoopback } from './github.ts';
+import { copilotAddresses } from './github.ts';
 
-export interface CopilotToken {
+interface CopilotToken {
   token: string;
   apiURL: string;
   renewAt: number;
@@ -22,10 +22,12 @@ export class GitHubError extends Error {
 }
 
 const RENEW_EARLY_MS = 60_000;
+const TIMEOUT_MS = 30_000;
+const MAX_ANSWER_BYTES = 1024 * 1024;
 
 /** Keeps a Copilot token in memory only, and renews it when it is next needed. */
 export class CopilotTokens {
-  private readonly fetch: Fetch;
+  private readonly send: Send;
   private held: CopilotToken | undefined;
 
   constructor(
@@ -33,7 +35,7 @@ export class CopilotTokens {
     private readonly origin: string,
     private readonly githubToken: string,
   ) {
-    this.fetch = createFetch(host.env, { idleTimeoutMs: 30_000 });
+    this.send = createSend(host.env, TIMEOUT_MS);
   }
 
   /** Throws GitHubError where GitHub refuses. */
@@ -42,9 +44,11 @@ export class CopilotTokens {
     return this.held;
   }
 
-  /** Call this when the token has been refused. */
-  forget(): void {
+  /** Call this when the token has been refused. Says whether there was one, so that a new one is worth a try. */
+  forget(): boolean {
+    const wasHeld = this.held !== undefined;
     this.held = undefined;
+    return wasHeld;
   }
 
   private async exchange(signal: AbortSignal): Promise<CopilotToken> {
@@ -56,10 +60,10 @@ export class CopilotTokens {
       'editor-version': program,
       'user-agent': program,
     };
-    const response = await this.fetch(exchangeURL, { headers, signal, redirect: 'manual' });
-    const parsed = parseJson(await response.text());
+    const response = await this.send(new URL(exchangeURL), { headers, signal });
+    const parsed = parseJson(await readText(response.body, MAX_ANSWER_BYTES));
     const answer = isObject(parsed) ? parsed : {};
-    if (!response.ok || typeof answer.token !== 'string') {
+    if (response.status !== 200 || typeof answer.token !== 'string') {
       const reason = typeof answer.message === 'string' ? this.host.log.mask(answer.message) : response.status;
       throw new GitHubError(`GitHub gave no Copilot token: ${oneLine(`${reason}`, 300)}`, response.status);
     }

@@ -1,5 +1,6 @@
 // The addresses of GitHub, or of a GitHub Enterprise host.
 import { UsageError } from '../platform/errors.ts';
+import { isLoopback } from '../platform/light-http.ts';
 
 /** `host` is a name such as `acme.ghe.com`, or a whole address. */
 export function githubOrigin(host = 'github.com'): string {
@@ -19,4 +20,3 @@ export function copilotAddresses(origin: string): { exchangeURL: string; apiURL:
   };
 }
 
-export const isLoopback = ({ hostname }: URL): boolean => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);

@@ -1,7 +1,7 @@
-// A provider's HTTP endpoint. It alone sends the key, and only to the provider's address. It never retries a failure.
+// A provider's HTTP endpoint. It alone sends the key, and only to the provider's address. It leaves retries to the loop.
 import { CopilotTokens, GitHubError } from '../auth/copilot.ts';
 import type { Host } from '../platform/host.ts';
-import { createFetch, type Fetch } from '../platform/http.ts';
+import { createSend, readText, type Body, type HttpResponse, type Send } from '../platform/light-http.ts';
 import { VERSION } from '../platform/version.ts';
 import { COPILOT } from './catalogue.ts';
 import { networkError, retryAfterMs, serverError } from './failures.ts';
@@ -12,32 +12,19 @@ import { ProviderError } from './types.ts';
 export interface EndpointRequest {
   /** Below the provider's address. */
   path: string;
-  /** JSON. With one, the request is a POST. */
-  body?: Buffer;
+  /** JSON, in pieces. With one, the request is a POST. */
+  body?: Buffer[];
   headers?: Record<string, string>;
   signal: AbortSignal;
 }
 
-export type Body = AsyncIterable<Uint8Array>;
 
 /** A local server may take very long to load a model and read a prompt. */
 const IDLE_TIMEOUT_MS = { remote: 600_000, local: 3_600_000 };
 const MAX_ERROR_BYTES = 64 * 1024;
 
-/** The text of `body`, of which no more is read once `limit` bytes have come. */
-export async function readText(body: Body, limit: number): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    chunks.push(chunk);
-    size += chunk.length;
-    if (size >= limit) break;
-  }
-  return new TextDecoder().decode(Buffer.concat(chunks));
-}
-
 export class Endpoint {
-  private readonly fetch: Fetch;
+  private readonly http: Send;
   private readonly copilot: CopilotTokens | undefined;
 
   constructor(
@@ -46,7 +33,7 @@ export class Endpoint {
     private readonly key: Key | undefined,
   ) {
     const idleTimeoutMs = provider.entry.timeoutMs ?? IDLE_TIMEOUT_MS[provider.isLocal ? 'local' : 'remote'];
-    this.fetch = createFetch(host.env, { idleTimeoutMs });
+    this.http = createSend(host.env, idleTimeoutMs);
     this.copilot = provider.id === COPILOT && key ? new CopilotTokens(host, provider.keyOrigin, key.secret) : undefined;
     host.log.addSecret(key?.secret);
     for (const [name, value] of Object.entries(provider.headers)) {
@@ -56,46 +43,43 @@ export class Endpoint {
 
   /** The body of a successful response. Throws ProviderError, as does reading the body. */
   async send(request: EndpointRequest): Promise<Body> {
-    let { url, response } = await this.attempt(request);
-    if (response.status === 401 && this.copilot) {
-      await response.body?.cancel();
-      this.copilot.forget();
-      ({ url, response } = await this.attempt(request));
+    try {
+      return await this.attempt(request);
+    } catch (error) {
+      const isRefused = error instanceof ProviderError && error.failure.status === 401;
+      if (!isRefused || !this.copilot?.forget()) throw error;
+      return this.attempt(request);
     }
+  }
+
+  private async attempt({ path, body, headers, signal }: EndpointRequest): Promise<Body> {
+    const { baseURL, secret } = await this.access(signal);
+    const url = this.urlOf(baseURL, path);
     const address = url.origin + url.pathname;
-    const body = bodyOf(response, address);
-    if (response.ok) return body;
-    const { status, headers } = response;
-    const text = await readText(body, MAX_ERROR_BYTES).catch(() => '');
-    throw serverError(this.host.log.mask(text.trim() || `${address} answered ${status} ${response.statusText}`), {
+    const allHeaders = { ...this.headers(secret), ...headers, ...this.provider.headers };
+    const response = await this.http(url, { headers: allHeaders, body, signal }).catch((error: unknown) => {
+      const hint = this.provider.isLocal ? 'Is the server running?' : 'Check the network, and any proxy settings.';
+      throw networkError(`No answer from ${address}`, error, hint);
+    });
+    const { status } = response;
+    if (status < 300) return bodyOf(response, address);
+    const text = await readText(response.body, MAX_ERROR_BYTES).catch(() => '');
+    throw serverError(this.host.log.mask(text.trim() || `${address} gave no reason.`), {
       status,
-      retryAfterMs: retryAfterMs(headers, this.host.clock.now()),
-      hint: this.hintFor(status, address, headers.get('location')),
+      retryAfterMs: retryAfterMs(response, this.host.clock.now()),
+      hint: this.hintFor(status, address, response.header('location')),
     });
   }
 
-  private async attempt({ path, body, headers, signal }: EndpointRequest) {
-    const { baseURL, secret } = await this.access(signal);
+  private urlOf(baseURL: string, path: string): URL {
     const url = new URL(baseURL);
     const root = url.pathname.replace(/\/$/, '');
-    const [pathname, query] = path.split('?');
     // Anthropic's addresses are commonly written without their version.
-    url.pathname = `${root}${this.provider.api === 'anthropic-messages' && !/\/v\d+$/.test(root) ? '/v1' : ''}${pathname}`;
+    const version = this.provider.api === 'anthropic-messages' && !/\/v\d+$/.test(root) ? '/v1' : '';
+    const [below, query] = path.split('?');
+    url.pathname = `${root}${version}${below}`;
     for (const [name, value] of new URLSearchParams(query)) url.searchParams.set(name, value);
-    try {
-      const response = await this.fetch(url, {
-        method: body ? 'POST' : 'GET',
-        headers: { ...this.headers(secret), ...headers, ...this.provider.headers },
-        body,
-        signal,
-        // To follow one would take the key to another server.
-        redirect: 'manual',
-      });
-      return { url, response };
-    } catch (error) {
-      const hint = this.provider.isLocal ? 'Is the server running?' : 'Check the network, and any proxy settings.';
-      throw networkError(`No answer from ${url.origin}${url.pathname}`, error, hint);
-    }
+    return url;
   }
 
   private async access(signal: AbortSignal): Promise<{ baseURL: string; secret?: string }> {
@@ -123,7 +107,7 @@ export class Endpoint {
     };
   }
 
-  private hintFor(status: number, address: string, location: string | null): string | undefined {
+  private hintFor(status: number, address: string, location: string | undefined): string | undefined {
     const setting = `providers.${this.provider.id}.baseURL`;
     if (status < 400) return `It points to ${location?.split('?')[0] ?? 'another address'}. Correct ${setting}.`;
     if (status === 401 || status === 403) return this.keyHint();
@@ -138,9 +122,9 @@ export class Endpoint {
   }
 }
 
-async function* bodyOf(response: Response, address: string): Body {
+async function* bodyOf(response: HttpResponse, address: string): Body {
   try {
-    if (response.body) yield* response.body;
+    yield* response.body;
   } catch (error) {
     throw networkError(`The reply from ${address} broke off`, error);
   }

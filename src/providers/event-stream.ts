@@ -1,7 +1,7 @@
 // Reads a response as server-sent events, with the `openai` package's decoder.
 import { _iterSSEMessages as decodeEvents, type ServerSentEvent } from 'openai/core/streaming';
 import { isObject, parseJson, type JsonObject } from '../platform/json.ts';
-import type { Body } from './endpoint.ts';
+import type { Body } from '../platform/light-http.ts';
 import { serverError } from './failures.ts';
 import { ProviderError } from './types.ts';
 

@@ -1,6 +1,7 @@
 // Makes a ProviderError of whatever a server or the network gives in place of a reply.
 import { codeOf, messageOf } from '../platform/errors.ts';
 import { isObject, parseJson, type JsonObject } from '../platform/json.ts';
+import type { HttpResponse } from '../platform/light-http.ts';
 import { oneLine, stripControl } from '../platform/text.ts';
 import { asObject, asObjects, asText } from './loose-json.ts';
 import { ProviderError, type ProviderFailure } from './types.ts';
@@ -30,9 +31,11 @@ const NETWORK_CAUSES = new Map([
   ['ECONNREFUSED', 'the connection was refused'],
   ['ENOTFOUND', 'there is no host of that name'],
   ['EAI_AGAIN', 'its name could not be looked up'],
-  ['ECONNRESET', 'the connection was reset'],
-  ['UND_ERR_SOCKET', 'the server closed the connection'],
+  ['ECONNRESET', 'the connection was closed'],
+  ['UND_ERR_SOCKET', 'the connection was closed'],
   ['UND_ERR_CONNECT_TIMEOUT', 'connecting timed out'],
+  ['ETIMEDOUT', 'connecting timed out'],
+  ['SILENT', SILENCE],
   ['UND_ERR_HEADERS_TIMEOUT', SILENCE],
   ['UND_ERR_BODY_TIMEOUT', SILENCE],
 ]);
@@ -79,12 +82,12 @@ function withoutMarkup(text: string): string {
   return /<title>([^<]+)/i.exec(text)?.[1] ?? text.replace(/<[^<>]*>/g, ' ');
 }
 
-export function retryAfterMs(headers: Pick<Headers, 'get'>, now: number): number | undefined {
-  const after = headers.get('retry-after') ?? '';
+export function retryAfterMs(response: HttpResponse, now: number): number | undefined {
+  const after = response.header('retry-after') ?? '';
   // A date is counted from the server's own clock, which may differ from ours.
-  const sent = Date.parse(headers.get('date') ?? '') || now;
+  const sent = Date.parse(response.header('date') ?? '') || now;
   const stated = /^[\d.]+$/.test(after) ? Number(after) * 1000 : Math.max(0, Date.parse(after) - sent);
-  return [parseFloat(headers.get('retry-after-ms') ?? ''), stated].find((delay) => delay >= 0);
+  return [parseFloat(response.header('retry-after-ms') ?? ''), stated].find((delay) => delay >= 0);
 }
 
 /** `what` is the start of a sentence that names the address. */

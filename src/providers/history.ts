@@ -30,7 +30,7 @@ export interface ReplyTurn {
   opaque?: JsonObject;
 }
 
-/** `sources` are the stored messages that the turn is made of. It has none if it was put in to fill a gap. */
+/** `sources` are the stored messages that the turn is made of. One that fills a gap has those of the next. */
 export type Turn = (UserTurn | ReplyTurn) & { sources: Message[] };
 
 export interface Target {
@@ -44,7 +44,7 @@ const ID_FORMS = { any: /^[^]+$/, plain: /^[\w-]{1,40}$/, nine: /^[a-zA-Z0-9]{9}
 const INTERRUPTED = 'The call was interrupted before it gave a result. It may or may not have taken effect.';
 
 const isBlank = (text: string): boolean => !/\S/.test(text);
-const userTurn = (content: ContentPart[], sources: Message[] = []): Turn => ({ role: 'user', content, sources });
+const userTurn = (content: ContentPart[], sources: Message[]): Turn => ({ role: 'user', content, sources });
 
 /** Each turn depends only on what comes before it, so that a longer history gives a longer list with the same start. */
 export function repairHistory(messages: readonly Message[], target: Target): Turn[] {
@@ -62,7 +62,7 @@ export function repairHistory(messages: readonly Message[], target: Target): Tur
       const reply = repairReply(message, results, usedIds, target);
       const images = target.hasImageResults ? [] : reply.calls.flatMap(takeImages);
       add(reply);
-      if (images.length > 0) add(userTurn(images));
+      if (images.length > 0) add(userTurn(images, reply.sources));
     }
   }
   return turns;
@@ -70,12 +70,13 @@ export function repairHistory(messages: readonly Message[], target: Target): Tur
 
 /** The turn that must come between two others for the roles to be in an order that the server takes. */
 function bridge(previous: Turn | undefined, next: Turn, { alternatesRoles }: Quirks): Turn[] {
+  const { sources } = next;
   const wasAnswered = previous?.role === 'assistant' && previous.calls.length === 0;
   if (next.role === 'assistant') {
-    return !previous || (alternatesRoles && wasAnswered) ? [userTurn([textPart('Continue.')])] : [];
+    return !previous || (alternatesRoles && wasAnswered) ? [userTurn([textPart('Continue.')], sources)] : [];
   }
   return previous && alternatesRoles && !wasAnswered
-    ? [{ role: 'assistant', text: 'OK.', calls: [], sources: [] }]
+    ? [{ role: 'assistant', text: 'OK.', calls: [], sources }]
     : [];
 }
 

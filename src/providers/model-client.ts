@@ -51,7 +51,7 @@ export class ModelClient {
   }
 
   async *stream(request: ModelRequest, signal: AbortSignal): AsyncGenerator<ModelEvent> {
-    const { host, provider, prices, ref } = this.setup;
+    const { host, provider, prices } = this.setup;
     const adaptationCount = this.adaptations.length;
     const reader = this.format.reader();
     const connection = new AbortController();
@@ -61,7 +61,6 @@ export class ModelClient {
     signal.addEventListener('abort', hangUp);
     try {
       const body = this.writer.body(request);
-      host.log.debug(`Asking ${ref}`, { api: provider.api, bytes: body.length });
       const headers = provider.id === COPILOT ? copilotHeaders(request) : undefined;
       const response = await this.endpoint.send({ path: this.format.path, body, headers, signal: connection.signal });
       for await (const item of readEvents(response)) {
@@ -84,7 +83,6 @@ export class ModelClient {
     }
     const opaque = reader.opaque();
     if (opaque) yield { type: 'opaque', data: opaque };
-    // A server that counts no tokens has not therefore worked for free.
     if (reader.tokens) yield { type: 'usage', usage: usageOf(reader.tokens, prices) };
     yield { type: 'finish', reason: reader.finish ?? 'stop' };
   }

@@ -7,15 +7,17 @@ import type { ModelRequest } from './types.ts';
 
 /** What `defaultParams` cannot set. */
 const RESERVED = 'model messages input system instructions tools tool_choice stream stream_options'.split(' ');
-const COMMA = Buffer.from(',');
+/** The history is encoded in runs of this many turns. A full run is kept, and sent again as it is. */
+const RUN_LENGTH = 16;
 
 /** Half an emoji would be sent as an escape that servers refuse. */
 const toJson = (value: unknown): string =>
   JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'string' ? inner.toWellFormed() : inner));
 
-/** Writes the requests of one model. Each turn is encoded once, so a step costs little however long the history. */
+/** Writes the requests of one model. A step costs little, however long the history. */
 export class RequestWriter {
-  private readonly encoded = new WeakMap<Message, { sources: Message[]; bytes: Buffer }>();
+  /** By the first message of the run. */
+  private readonly runs = new WeakMap<Message, { sources: Message[]; bytes: Buffer }>();
 
   constructor(
     private readonly format: WireFormat,
@@ -36,34 +38,37 @@ export class RequestWriter {
     return without(merge(ours, allowed), quirks.omittedFields);
   }
 
-  body(request: ModelRequest): Buffer {
+  /** The request's JSON, in pieces. */
+  body(request: ModelRequest): Buffer[] {
     const { format, settings } = this;
     const turns = repairHistory(request.messages, { ...settings, hasImageResults: format.hasImageResults });
-    const firstMarked = turns.length - (settings.quirks.cacheMarks ? format.cacheMarkedTurns : 0);
-    const items = [
-      ...format.opening(request).map((item) => Buffer.from(toJson(item))),
-      ...turns.map((turn, index) => (index < firstMarked ? this.encodeOnce(turn) : this.encode(turn, true))),
-    ];
-    const pieces: Buffer[] = [Buffer.from(`${toJson(this.fields(request)).slice(0, -1)},"${format.historyField}":[`)];
-    for (const item of items) pieces.push(...(pieces.length > 1 ? [COMMA, item] : [item]));
-    return Buffer.concat([...pieces, Buffer.from(']}')]);
+    const marked = turns.splice(Math.max(0, turns.length - (settings.quirks.cacheMarks ? format.cacheMarkedTurns : 0)));
+    const runs: Buffer[] = [];
+    while (turns.length >= RUN_LENGTH) runs.push(this.encodeOnce(turns.splice(0, RUN_LENGTH)));
+    const lists = [listOf(format.opening(request)), ...runs, this.encode(turns), this.encode(marked, true)];
+    const [first = listOf([]), ...rest] = lists.filter((list) => list.length > 0);
+    const fields = toJson(this.fields(request)).slice(0, -1);
+    return [Buffer.from(`${fields},"${format.historyField}":[`), first.subarray(1), ...rest, Buffer.from(']}')];
   }
 
-  private encodeOnce(turn: Turn): Buffer {
-    const { sources } = turn;
-    const known = sources[0] && this.encoded.get(sources[0]);
+  private encodeOnce(turns: Turn[]): Buffer {
+    const sources = turns.flatMap((turn) => turn.sources);
+    const known = sources[0] && this.runs.get(sources[0]);
     if (known?.sources.length === sources.length && known.sources.every((source, at) => source === sources[at])) {
       return known.bytes;
     }
-    const bytes = this.encode(turn, false);
-    if (sources[0]) this.encoded.set(sources[0], { sources, bytes });
+    const bytes = this.encode(turns);
+    if (sources[0]) this.runs.set(sources[0], { sources, bytes });
     return bytes;
   }
 
-  private encode(turn: Turn, isCacheMarked: boolean): Buffer {
-    return Buffer.from(this.format.items(turn, this.settings.quirks, isCacheMarked).map(toJson).join());
+  private encode(turns: Turn[], isCacheMarked = false): Buffer {
+    return listOf(turns.flatMap((turn) => this.format.items(turn, this.settings.quirks, isCacheMarked)));
   }
 }
+
+/** The JSON of each item, with a comma before it. */
+const listOf = (items: object[]): Buffer => Buffer.from(items.map((item) => `,${toJson(item)}`).join(''));
 
 /** `over` wins, but objects are merged, so that a user's `reasoning.summary` keeps our `reasoning.effort`. */
 function merge(base: JsonObject, over: JsonObject): JsonObject {
