@@ -7,8 +7,14 @@ import { PRIVATE_FILE, PRIVATE_FOLDER, realPathOf } from './paths.ts';
 /**
  * Replaces the file that `path` leads to, so that a crash or a full disk leaves the old content or the new.
  * An existing file keeps its mode and, where the system allows it, its owner; `mode` is for a new one.
+ * `lastCheck` runs when all but the replacing is done, and stops it by throwing.
  */
-export async function writeAtomic(path: string, content: string | Uint8Array, mode = 0o666): Promise<void> {
+export async function writeAtomic(
+  path: string,
+  content: string | Uint8Array,
+  mode = 0o666,
+  lastCheck?: () => Promise<void>,
+): Promise<void> {
   const target = await realPathOf(path);
   const old = await unlessMissing(stat(target));
   const temporary = join(dirname(target), `.protoagent-${randomBytes(6).toString('hex')}.tmp`);
@@ -24,6 +30,7 @@ export async function writeAtomic(path: string, content: string | Uint8Array, mo
     } finally {
       await file.close();
     }
+    await lastCheck?.();
     await rename(temporary, target);
   } catch (error) {
     await rm(temporary, { force: true });

@@ -1,0 +1,93 @@
+// Finds a search text that is not in the file exactly. Each stage forgives a little more than the one before,
+// but only ever whitespace and typographic punctuation: every other character must be there, in order.
+import type { Span } from './types.ts';
+
+interface Stage {
+  /** What it forgives, for the report. */
+  name: string;
+  /** Two lines match when they fold to the same text. */
+  fold: (line: string) => string;
+  /** Whether blank lines around the search text are dropped, and it may begin and end inside a line. */
+  trimsBoundary?: boolean;
+}
+
+const squeeze = (line: string): string => line.trim().replace(/\s{2,}|[^\S ]/g, ' ');
+
+const straighten = (text: string): string =>
+  text.replace(/[\u2010-\u2015\u2212‘-‟…]/g, (mark) => {
+    if (mark === '…') return '...';
+    if ('‘’‚‛'.includes(mark)) return "'";
+    return '“”„‟'.includes(mark) ? '"' : '-';
+  });
+
+export const foldFully = (line: string): string => straighten(squeeze(line));
+
+const STAGES: Stage[] = [
+  { name: 'trailing whitespace', fold: (line) => line.trimEnd() },
+  { name: 'indentation', fold: (line) => line.trim() },
+  { name: 'spacing within lines', fold: squeeze },
+  { name: 'whitespace around the text', fold: squeeze, trimsBoundary: true },
+  { name: 'typographic punctuation', fold: foldFully, trimsBoundary: true },
+];
+
+/** Enough to show the model that a text is ambiguous. */
+const MAX_MATCHES = 10;
+
+export interface LooseMatches {
+  stage: Stage;
+  /** Whole lines without the last one's ending, unless a match begins or ends between other text. */
+  spans: Span[];
+}
+
+/** The matches of the first stage that has any. Both texts are plain. */
+export function findLoosely(text: string, search: string): LooseMatches | undefined {
+  if (search.trim() === '') return undefined;
+  const lines = text.split('\n');
+  for (const stage of STAGES) {
+    const spans = findInStage(lines, search, stage);
+    if (spans.length > 0) return { stage, spans };
+  }
+  return undefined;
+}
+
+/** Folding keeps the number of lines, so one search of the folded file finds the line, whatever the stage. */
+function findInStage(lines: string[], search: string, { fold, trimsBoundary }: Stage): Span[] {
+  const searchLines = (trimsBoundary ? search.trim() : search.replace(/\n$/, '')).split('\n');
+  const wanted = searchLines.map(fold).join('\n');
+  const folded = lines.map(fold).join('\n');
+  const isEdge = trimsBoundary ? isWordEdge : isLineEdge;
+  const spans: Span[] = [];
+  for (let at = folded.indexOf(wanted); at !== -1 && spans.length < MAX_MATCHES; at = folded.indexOf(wanted, at + 1)) {
+    const end = at + wanted.length;
+    if (!isEdge(folded, at, 'start') || !isEdge(folded, end, 'end')) continue;
+    const [from, to] = [unfold(lines, folded, at, 'start'), unfold(lines, folded, end, 'end')];
+    if (from !== undefined && to !== undefined) spans.push({ start: from, end: to });
+  }
+  return spans;
+}
+
+type Side = 'start' | 'end';
+
+const isLineEdge = (text: string, at: number, side: Side): boolean =>
+  (text[side === 'start' ? at - 1 : at] ?? '\n') === '\n';
+
+const isWordEdge = (text: string, at: number): boolean =>
+  at === 0 || !/^[\p{L}\p{N}_$]{2}/u.test(text.slice(at - 1, at + 1));
+
+/** The offset in the file for one in its folded text. Undefined inside a character that folds to several. */
+function unfold(lines: string[], folded: string, at: number, side: Side): number | undefined {
+  const foldedLines = folded.slice(0, at).split('\n');
+  const index = foldedLines.length - 1;
+  const lineStart = lines.slice(0, index).reduce((sum, line) => sum + line.length + 1, 0);
+  const line = lines[index] ?? '';
+  if (isLineEdge(folded, at, side)) return lineStart + (side === 'start' ? 0 : line.length);
+
+  const visibleBefore = straighten(foldedLines[index] ?? '').replace(/\s/g, '').length;
+  let visible = 0;
+  for (const { 0: character, index: column } of line.matchAll(/\S/g)) {
+    if (side === 'start' && visible === visibleBefore) return lineStart + column;
+    visible += straighten(character).length;
+    if (side === 'end' && visible === visibleBefore) return lineStart + column + 1;
+  }
+  return undefined;
+}

@@ -1,0 +1,99 @@
+// Works out which parts of a file's plain text a request replaces, and with what. Throws ToolError where it is unclear.
+import { count } from '../../platform/text.ts';
+import { firstLineNumber, lineAt, splitLines, toPlain } from '../files/lines.ts';
+import { ToolError } from '../types.ts';
+import { findLoosely } from './cascade.ts';
+import { deleteLines, replaceLoosely } from './loose-edit.ts';
+import { explainMiss } from './miss.ts';
+import type { Edit, EditRequest, Replacement, Span } from './types.ts';
+
+const MAX_LISTED_LINES = 10;
+
+/** `firstMoved` is the first line whose number has changed since the model read the file. */
+export function resolveEdit(text: string, request: EditRequest, firstMoved: number): Edit {
+  const search = toPlain(request.old_string ?? '');
+  const replacement = toPlain(request.new_string);
+  if (search !== '') return replaceText(text, search, replacement, request.expected_replacements ?? 1);
+  if (text === '') return resolveOverwrite(text, replacement);
+  const { start_line: first, end_line: last = first } = request;
+  if (first === undefined || last === undefined) {
+    throw new ToolError('Give old_string, or start_line and end_line. To replace the whole file, use write_file.');
+  }
+  if (Math.max(first, last) >= firstMoved) {
+    throw new ToolError(
+      `An earlier edit moved the lines from ${firstMoved} on, so nothing was changed. ` +
+        'Read them again, or use old_string. Several line edits work from the bottom up.',
+    );
+  }
+  return { replacements: [replaceLines(text, first, last, replacement)] };
+}
+
+export function resolveOverwrite(text: string, content: string): Edit {
+  const lacksNewline = text.endsWith('\n') && content !== '' && !content.endsWith('\n');
+  const replacements = [{ start: 0, end: text.length, text: lacksNewline ? `${content}\n` : content }];
+  return { replacements, note: lacksNewline ? 'final newline kept' : undefined };
+}
+
+function replaceText(text: string, search: string, replacement: string, expected: number): Edit {
+  if (search === replacement)
+    throw new ToolError('old_string and new_string are the same, so there is nothing to change.');
+  const exact = findExactly(text, search, expected === 1);
+  if (exact.length === expected) return { replacements: exact.map((span) => ({ ...span, text: replacement })) };
+  if (exact.length > 0) {
+    throw new ToolError(
+      `old_string occurs ${count(exact.length, 'time')} (${listLines(text, exact)}), not ${expected}, so nothing was changed. ` +
+        'Add neighbouring lines to single one out, or set expected_replacements to replace them all.',
+    );
+  }
+
+  const { stage, spans: [span, ...others] = [] } = findLoosely(text, search) ?? {};
+  if (!stage || !span) throw new ToolError(explainMiss(text, search, replacement));
+  if (others.length > 0 || expected > 1) {
+    throw new ToolError(
+      `old_string matches only loosely (${stage.name}), at ${listLines(text, [span, ...others])}, so nothing was changed. ` +
+        'A loose match must be unique and is replaced once. Copy the text exactly, with enough lines to single it out.',
+    );
+  }
+  const loose = replaceLoosely(text, span, { search, replacement, trimsBoundary: stage.trimsBoundary });
+  return { replacements: [loose], note: `matched loosely: ${stage.name}` };
+}
+
+/** Where one match is wanted, a second that overlaps it makes it just as unclear which. */
+function findExactly(text: string, search: string, isSingle: boolean): Span[] {
+  const spans: Span[] = [];
+  const add = (start: number) => spans.push({ start, end: start + search.length });
+  for (let at = text.indexOf(search); at !== -1; at = text.indexOf(search, at + search.length)) add(at);
+  const overlapping = isSingle && spans.length === 1 ? text.indexOf(search, text.indexOf(search) + 1) : -1;
+  if (overlapping !== -1) add(overlapping);
+  return spans;
+}
+
+function listLines(text: string, spans: Span[]): string {
+  const lines = [...new Set(spans.slice(0, MAX_LISTED_LINES).map(({ start }) => lineAt(text, start)))];
+  return `${lines.length === 1 ? 'line' : 'lines'} ${lines.join(', ')}${spans.length > MAX_LISTED_LINES ? ', …' : ''}`;
+}
+
+/** A `last` just before `first` inserts. The file's final newline, or the lack of one, stays. */
+function replaceLines(text: string, first: number, last: number, replacement: string): Replacement {
+  const lines = splitLines(text);
+  if (first < 1 || last < first - 1 || last > lines.length) {
+    throw new ToolError(
+      `Lines ${first} to ${last} are not a range of this file, which has lines 1 to ${lines.length}.`,
+    );
+  }
+  const start = lines.slice(0, first - 1).join('').length;
+  const end = start + lines.slice(first - 1, last).join('').length;
+  const body = replacement.replace(/\n$/, '');
+  const isOpenEnd = end === text.length && !text.endsWith('\n');
+  if (replacement === '')
+    return isOpenEnd && start < end ? deleteLines(text, { start, end }) : { start, end, text: '' };
+  if (!isOpenEnd) return { start, end, text: `${body}\n` };
+  return { start, end, text: start === end ? `\n${body}` : body };
+}
+
+/** Refuses new text that is read_file's output, numbers and all, for the very lines that it replaces. */
+export function assertNoLineNumbers(text: string, { start, end, text: replacement }: Replacement): void {
+  const first = firstLineNumber(replacement);
+  if (first === undefined || start === end || /^ *\d+\t/m.test(text) || first !== lineAt(text, start)) return;
+  throw new ToolError("The new text has read_file's line numbers in it, so nothing was changed. Leave them out.");
+}

@@ -1,0 +1,27 @@
+/** The arguments of edit_file. */
+export interface EditRequest {
+  file_path: string;
+  old_string?: string;
+  new_string: string;
+  expected_replacements?: number;
+  start_line?: number;
+  end_line?: number;
+}
+
+/** From `start` up to `end`, in a file's plain text. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export interface Replacement extends Span {
+  /** Plain text. */
+  text: string;
+}
+
+export interface Edit {
+  /** In order, and not overlapping. */
+  replacements: Replacement[];
+  /** What the model and the user should know of how the request was taken. */
+  note?: string;
+}
