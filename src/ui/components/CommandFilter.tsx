@@ -1,0 +1,16 @@
+import type { Completion, Suggestion } from '../editor/completion.ts';
+import { safeLine } from '../text/safe.ts';
+import type { Canvas } from '../theme.ts';
+import { menuRows } from './menu-rows.ts';
+import { Rows } from './Rows.tsx';
+
+const describe = ({ text, argumentHint = '', description = '' }: Suggestion): [string, string] => [
+  safeLine(`${text} ${argumentHint}`),
+  safeLine(description),
+];
+
+/** The commands, or the files, that match what is being typed. */
+export function CommandFilter({ completion, canvas }: { completion: Completion; canvas: Canvas }) {
+  const { suggestions: items, selected } = completion;
+  return <Rows rows={menuRows({ items, selected, describe }, canvas.height, canvas)} />;
+}

@@ -1,0 +1,72 @@
+import type { DiffDisplay } from '../../conversation/display.ts';
+import type { CodeCanvas } from '../markdown/leaves.ts';
+import { revealed } from '../text/safe.ts';
+import { padEnd, widthOf } from '../text/width.ts';
+import { wrapHard } from '../text/wrap.ts';
+import type { Theme } from '../theme.ts';
+
+/** Later lines stay plain, so that a huge diff opens at once. */
+const MAX_HIGHLIGHTED_LINES = 1000;
+
+interface DiffLine {
+  /** "@" is the gap between two hunks, and "\" a remark on the line before. */
+  sign: string;
+  number: number;
+  text: string;
+}
+
+function parse(diff: string): DiffLine[] {
+  const lines = diff.replace(/\n$/, '').split('\n');
+  // A CR is worth showing only where it is not simply how this file ends its lines.
+  const isCrlf = lines.every((line, index) => /^[@\\]|\r$/.test(line) || lines[index + 1]?.startsWith('\\'));
+  let [before, after] = [1, 1];
+  return lines.flatMap((line, index) => {
+    const hunk = /^@@ -(\d+)(?:,\d+)? \+(\d+)/.exec(line);
+    if (hunk) [before, after] = [Number(hunk[1]), Number(hunk[2])];
+    if (hunk) return index === 0 ? [] : { sign: '@', number: 0, text: '⋮' };
+    if (line.startsWith('\\')) return { sign: '\\', number: 0, text: revealed(line.slice(2)) };
+    const [sign = '', text = ''] = /^[ +-]/.test(line) ? [line[0], line.slice(1)] : [' ', line];
+    const number = sign === '-' ? before : after;
+    if (sign !== '+') before += 1;
+    if (sign !== '-') after += 1;
+    return { sign, number, text: revealed(isCrlf ? text.replace(/\r$/, '') : text) };
+  });
+}
+
+/** The lines of a diff, and the function that draws one. Draw them in order, since highlighting carries over. */
+export function diffLines({ diff, path }: DiffDisplay, { theme, width, highlighter }: CodeCanvas) {
+  const lines = diff ? parse(diff) : [];
+  const digits = String(lines.reduce((most, { number }) => Math.max(most, number), 0)).length;
+  const longest = lines.reduce((most, { text }) => Math.max(most, widthOf(text)), 0);
+  const room = Math.max(2, Math.min(width - digits - 3, longest + 1));
+  let contexts: Record<'before' | 'after', readonly string[]> = { before: [], after: [] };
+  let drawn = 0;
+
+  function highlight({ sign, text }: DiffLine): string {
+    // Without shaded rows, the colour of the text is all that tells added from removed.
+    if (drawn++ >= MAX_HIGHLIGHTED_LINES || (!theme.hasShades && sign !== ' ')) return text;
+    const { styled, context } = highlighter.line(text, path, contexts[sign === '-' ? 'before' : 'after'], theme);
+    contexts = { before: sign === '+' ? contexts.before : context, after: sign === '-' ? contexts.after : context };
+    return styled;
+  }
+
+  function draw(line: DiffLine): string[] {
+    if (line.sign === '@') contexts = { before: [], after: [] };
+    if (line.sign === '@' || line.sign === '\\')
+      return wrapHard(theme.muted(' '.repeat(digits - 1) + line.text), width);
+    return wrapHard(highlight(line), room).map((row, index) => {
+      const number = (index === 0 ? String(line.number) : '').padStart(digits);
+      if (line.sign === ' ') return `${theme.muted(number)}   ${row}`;
+      const shade = line.sign === '+' ? theme.added : theme.removed;
+      return shade(`${number} ${line.sign} ${theme.hasShades ? padEnd(row, room) : row}`);
+    });
+  }
+  return { lines, draw };
+}
+
+/** "+3 −1". */
+export function diffSummary({ added, removed, created, note }: DiffDisplay, theme: Theme): string {
+  const counts = [added > 0 && theme.good(`+${added}`), removed > 0 && theme.error(`−${removed}`)];
+  const remarks = [created && 'new file', note && revealed(note)].map((remark) => remark && theme.muted(`(${remark})`));
+  return [...counts, ...remarks].filter(Boolean).join(' ');
+}

@@ -1,0 +1,80 @@
+import type { ApprovalRequest, Choice, Notice, Prompter, TextQuestion } from '../../conversation/prompter.ts';
+import { BAR_WIDTH, leftBar } from '../components/LeftBar.tsx';
+import type { Highlighter } from '../highlight/highlighter.ts';
+import type { Key } from '../terminal/key-names.ts';
+import { narrowed, type Canvas } from '../theme.ts';
+import { ApprovalDialog } from './approval-dialog.ts';
+import { ChoiceDialog } from './choice-dialog.ts';
+import type { Dialog } from './dialog.ts';
+import { InputDialog } from './input-dialog.ts';
+
+export type OpenDialog = ApprovalDialog | ChoiceDialog<unknown> | InputDialog;
+
+interface Surroundings {
+  highlighter: Highlighter;
+  notify: (notice: Notice) => void;
+  onChange: () => void;
+}
+
+/** The terminal's Prompter: a queue of questions, of which the first is shown. */
+export class Dialogs implements Prompter {
+  readonly isInteractive = true;
+  readonly notify: (notice: Notice) => void;
+  private queue: OpenDialog[] = [];
+  private isClosed = false;
+  private unprinted: OpenDialog | undefined;
+
+  constructor(private readonly surroundings: Surroundings) {
+    this.notify = surroundings.notify;
+  }
+
+  get current(): OpenDialog | undefined {
+    return this.queue.find(({ isOpen }) => isOpen);
+  }
+
+  readonly approve = async (request: ApprovalRequest, signal?: AbortSignal) => {
+    const { highlighter } = this.surroundings;
+    if (request.preview?.type === 'diff') await highlighter.load(request.preview.path);
+    return this.ask(new ApprovalDialog(request, highlighter), signal);
+  };
+
+  readonly choose = <T>(choice: Choice<T>, signal?: AbortSignal) => this.ask<T>(new ChoiceDialog(choice), signal);
+
+  readonly input = (question: TextQuestion, signal?: AbortSignal) => this.ask(new InputDialog(question), signal);
+
+  handle(key: Key): void {
+    const dialog = this.current;
+    if (key.name === 'escape' && dialog instanceof ApprovalDialog && dialog.explanation) dialog.explanation = undefined;
+    else if (key.name === 'escape' || key.name === 'ctrl+c') dialog?.dismiss();
+    else if (key.name === 'ctrl+o') this.unprinted = dialog;
+    else if (!dialog?.viewport.handle(key)) dialog?.handle(key);
+  }
+
+  /** The whole of a question that the user has asked to have printed, once. */
+  takePrinted(canvas: Canvas): string[] {
+    const [dialog, inside] = [this.unprinted, narrowed(canvas, BAR_WIDTH)];
+    this.unprinted = undefined;
+    if (!dialog) return [];
+    const rules = dialog instanceof ApprovalDialog ? dialog.ruleRows(inside) : [];
+    return ['', ...leftBar([...dialog.body(inside), ...rules], canvas.theme.muted)];
+  }
+
+  /** Dismisses every question, and any that comes later. */
+  close(): void {
+    this.isClosed = true;
+    for (const dialog of this.queue) dialog.dismiss();
+  }
+
+  private async ask<T>(dialog: Dialog<T> & OpenDialog, signal: AbortSignal | undefined): Promise<T | undefined> {
+    if (this.isClosed || signal?.aborted) return undefined;
+    const dismiss = () => dialog.dismiss();
+    signal?.addEventListener('abort', dismiss);
+    this.queue.push(dialog);
+    this.surroundings.onChange();
+    const answer = await (dialog as Dialog<T>).answered;
+    signal?.removeEventListener('abort', dismiss);
+    this.queue = this.queue.filter((other) => other !== dialog);
+    this.surroundings.onChange();
+    return answer;
+  }
+}

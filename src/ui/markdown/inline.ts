@@ -1,0 +1,45 @@
+import type { MarkedToken, Token } from 'marked';
+import { safe } from '../text/safe.ts';
+import type { Theme } from '../theme.ts';
+
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: '\xa0' };
+
+/** Styles a run of inline tokens. The parser decodes references such as `&#27;`, so text is made safe after it. */
+export const styleInline = (tokens: readonly Token[], theme: Theme): string =>
+  tokens.map((token) => styleToken(token as MarkedToken, theme)).join('');
+
+function styleToken(token: MarkedToken, theme: Theme): string {
+  switch (token.type) {
+    case 'strong':
+      // Nobody means `__init__` to be bold.
+      return /^__\w+__$/.test(token.raw) ? token.raw : theme.bold(styleInline(token.tokens, theme));
+    case 'em':
+      return theme.italic(styleInline(token.tokens, theme));
+    case 'del':
+      // Single tildes are far more often paths and estimates.
+      return theme.hasStyles && token.raw.startsWith('~~')
+        ? theme.struck(styleInline(token.tokens, theme))
+        : safe(token.raw);
+    case 'codespan':
+      return theme.hasStyles ? theme.accent(safe(token.text)) : safe(token.raw);
+    case 'link':
+    case 'image':
+      return link(styleInline(token.tokens, theme), token, theme);
+    case 'br':
+      return '\n';
+    case 'html':
+      return /^<br ?\/?>$/i.test(token.raw) ? '\n' : safe(token.raw);
+    case 'text':
+    case 'escape':
+      return safe(token.text.replace(/&(amp|lt|gt|quot|apos|nbsp);/g, (_, name: string) => ENTITIES[name] ?? ''));
+    default:
+      return safe(token.raw);
+  }
+}
+
+/** The address is always shown, so that a label cannot hide where it leads. */
+function link(label: string, { text, href }: { text: string; href: string }, theme: Theme): string {
+  const isOwnLabel = [text, `mailto:${text}`, `http://${text}`].includes(href);
+  const styled = theme.link(theme.underline(label));
+  return isOwnLabel ? styled : `${styled} ${theme.muted(`(${safe(href)})`)}`;
+}

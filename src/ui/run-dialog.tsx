@@ -1,0 +1,44 @@
+import type { Notice, Prompter } from '../conversation/prompter.ts';
+import type { Host } from '../platform/host.ts';
+import { ApprovalPrompt } from './components/ApprovalPrompt.tsx';
+import { callout } from './components/Callout.ts';
+import { ConfigDialog } from './components/ConfigDialog.tsx';
+import { ApprovalDialog } from './dialogs/approval-dialog.ts';
+import { Dialogs } from './dialogs/dialogs.ts';
+import { Highlighter } from './highlight/highlighter.ts';
+import { Terminal } from './terminal/terminal.ts';
+import type { Canvas } from './theme.ts';
+
+/** Runs `work` with a Prompter that asks in the terminal. Ctrl+C and signals end the process, as they would without. */
+export async function runDialog<T>(host: Host, work: (prompter: Prompter) => Promise<T>): Promise<T> {
+  const terminal = new Terminal(host);
+  const notices: Notice[] = [];
+  const dialogs = new Dialogs({
+    highlighter: new Highlighter(),
+    onChange: terminal.drawNow,
+    notify(notice) {
+      notices.push(notice);
+      terminal.drawNow();
+    },
+  });
+  const takePrinted = (canvas: Canvas) => [
+    ...notices.splice(0).flatMap((notice) => callout(notice, canvas)),
+    ...dialogs.takePrinted(canvas),
+  ];
+
+  function question(canvas: Canvas) {
+    const dialog = dialogs.current;
+    if (dialog instanceof ApprovalDialog) return <ApprovalPrompt dialog={dialog} takesKeys canvas={canvas} />;
+    return dialog && <ConfigDialog dialog={dialog} takesKeys canvas={canvas} />;
+  }
+
+  terminal.run({
+    draw: (canvas) => ({ finished: takePrinted(canvas), live: question(canvas) }),
+    onKey: (key) => (key.name === 'ctrl+c' ? terminal.end(130) : dialogs.handle(key)),
+  });
+  const outcome = await Promise.race([
+    work(dialogs).then((value) => ({ value })),
+    terminal.ended.then((exitCode) => ({ exitCode })),
+  ]).finally(() => terminal.close(takePrinted(terminal.canvas)));
+  return 'value' in outcome ? outcome.value : process.exit(outcome.exitCode);
+}

@@ -1,0 +1,46 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Agent } from '../agent/agent.ts';
+import type { Prompter } from '../conversation/prompter.ts';
+import type { Host } from '../platform/host.ts';
+import { Chat } from './chat.tsx';
+import { Terminal } from './terminal/terminal.ts';
+
+/** However stuck a tool or a server is, leaving takes no longer than this. */
+const CLOSE_DEADLINE_MS = 4000;
+
+interface TerminalOptions {
+  host: Host;
+  /** Sent as soon as the agent is open. */
+  prompt?: string;
+  /** Called after the first frame. What it throws is rethrown, once the terminal is restored. */
+  open: (prompter: Prompter) => Promise<Agent>;
+}
+
+/** Runs the interactive terminal until the user leaves, and gives the exit code. */
+export async function runTerminal({ host, prompt, open }: TerminalOptions): Promise<number> {
+  const terminal = new Terminal(host);
+  const chat = new Chat(host, terminal, prompt);
+  let agent: Agent | undefined;
+
+  async function start(): Promise<void> {
+    // Loading keeps the event loop busy, so keys that are already waiting are read, and then drawn, first.
+    await nextTurn().then(() => nextTurn());
+    agent = await open(chat.dialogs);
+    await chat.attach(agent);
+  }
+
+  terminal.run(chat);
+  const started = start().catch(terminal.fail);
+  try {
+    return await terminal.ended;
+  } finally {
+    chat.stop();
+    const closed = started.then(() => agent?.close()).catch((error) => host.log.error('Could not close', error));
+    await Promise.race([closed, sleep(CLOSE_DEADLINE_MS, undefined, { ref: false })]);
+    const lastRows = await chat.finish().catch(() => []);
+    const resume = agent?.hasSession && `protoagent --session ${agent.status.sessionId}`;
+    terminal.close(
+      resume ? [...lastRows, '', terminal.canvas.theme.muted('To resume this session:'), resume] : lastRows,
+    );
+  }
+}

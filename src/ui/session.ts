@@ -1,0 +1,106 @@
+// What the terminal asks of an open agent. This file is loaded after the first frame.
+import type { Agent, Prompt } from '../agent/agent.ts';
+import { isCommandLine, listCommands, runCommand } from '../commands/index.ts';
+import type { SlashCommand } from '../commands/types.ts';
+import type { Prompter } from '../conversation/prompter.ts';
+import { MODES } from '../permissions/types.ts';
+import { messageOf } from '../platform/errors.ts';
+import type { CompletionSource, Mention } from './editor/completion.ts';
+import type { Transcript } from './transcript/transcript.ts';
+
+const LISTING_TIMEOUT_MS = 5000;
+
+interface FrontEnd {
+  prompter: Prompter;
+  transcript: Transcript;
+  /** The commands that only the terminal has. */
+  ownCommands: SlashCommand[];
+  /** Gets what was queued for a turn that ended before it was read. */
+  onUnsent: (messages: string[]) => void;
+  onChange: () => void;
+}
+
+export class Session implements CompletionSource {
+  private readonly runningCommands = new Set<AbortController>();
+
+  constructor(
+    readonly agent: Agent,
+    private readonly frontEnd: FrontEnd,
+  ) {}
+
+  get isWorking(): boolean {
+    return this.agent.isBusy || this.runningCommands.size > 0;
+  }
+
+  /** Tells whether it took the line. If not, it has said why. */
+  submit(line: string): boolean {
+    const isCommand = isCommandLine(line);
+    const isShell = /^!\s*\S/.test(line);
+    // A command such as /resume may be about to replace the conversation.
+    const mustWait = isShell ? this.isWorking : !isCommand && this.isWorking && !this.agent.isBusy;
+    if (mustWait) this.frontEnd.prompter.notify({ level: 'info', text: 'Wait for this to finish, or press Esc.' });
+    else if (isCommand) void this.report(this.runCommand(line));
+    else if (isShell) void this.report(this.runTurn(this.agent.runShell(line.slice(1).trim())));
+    else this.send({ typed: line });
+    return !mustWait;
+  }
+
+  abort(): void {
+    for (const command of this.runningCommands) command.abort();
+    this.agent.abort();
+  }
+
+  withdraw(): string[] {
+    return this.agent.withdraw().map(({ typed }) => typed);
+  }
+
+  cycleMode(): void {
+    this.agent.setMode(MODES[(MODES.indexOf(this.agent.status.mode) + 1) % MODES.length] ?? 'ask');
+  }
+
+  commands(): SlashCommand[] {
+    return listCommands(this.agent, this.frontEnd.ownCommands);
+  }
+
+  async mentions(): Promise<Mention[]> {
+    const { host, mcp } = this.agent.services;
+    const files = await import('../tools/project-files.ts')
+      .then(({ listProjectFiles }) => listProjectFiles(host, AbortSignal.timeout(LISTING_TIMEOUT_MS)))
+      .catch((error) => host.log.warn('Could not list the files for completion', error));
+    return [...(files ?? []).map((mention) => ({ mention })), ...(mcp?.resources() ?? [])];
+  }
+
+  private send(prompt: Prompt): void {
+    if (this.agent.isBusy) this.agent.steer(prompt);
+    else void this.report(this.runTurn(this.agent.send(prompt)));
+  }
+
+  private async runTurn(turn: Promise<unknown>): Promise<void> {
+    await turn;
+    this.frontEnd.onUnsent(this.withdraw());
+  }
+
+  private async runCommand(line: string): Promise<void> {
+    const { prompter, transcript, ownCommands } = this.frontEnd;
+    const running = new AbortController();
+    const print = (text: string) => transcript.add({ type: 'markdown', text });
+    this.runningCommands.add(running);
+    try {
+      const prompt = await runCommand(
+        line,
+        { agent: this.agent, prompter, signal: running.signal, print },
+        ownCommands,
+      );
+      if (prompt && !running.signal.aborted) this.send(prompt);
+    } catch (error) {
+      if (!running.signal.aborted) throw error;
+    } finally {
+      this.runningCommands.delete(running);
+    }
+  }
+
+  private async report(work: Promise<void>): Promise<void> {
+    await work.catch((error) => this.frontEnd.prompter.notify({ level: 'error', text: messageOf(error) }));
+    this.frontEnd.onChange();
+  }
+}

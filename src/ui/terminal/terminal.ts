@@ -1,0 +1,177 @@
+import type { ReactNode } from 'react';
+import type { Host } from '../../platform/host.ts';
+import { createTheme, type Canvas, type Theme } from '../theme.ts';
+import { alert, ASK_FOR_BACKGROUND, colourLevel, isLight, seemsLight } from './appearance.ts';
+import type { Key } from './key-names.ts';
+import { listenForKeys } from './keyboard.ts';
+import { Layout } from './layout.ts';
+import { enterModes } from './modes.ts';
+import { Screen } from './screen.ts';
+
+/** Changes that nobody is waiting on, such as streamed text, share a frame this often. */
+const FRAME_MS = 70;
+const RESIZE_SETTLE_MS = 80;
+const EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+
+export interface Frame {
+  /** Rows to print for good. */
+  finished: readonly string[];
+  live: ReactNode;
+  /** Another frame is wanted soon, even if nothing happens. */
+  isAnimated?: boolean;
+}
+
+export interface Program {
+  draw(canvas: Canvas): Frame;
+  onKey(key: Key): void;
+}
+
+/** The user's terminal, from taking it over to giving it back as it was. */
+export class Terminal {
+  /** Resolves with an exit code on `end`, a signal or a hang-up. Rejects on a crash. */
+  readonly ended: Promise<number>;
+  end: (code: number) => void = () => {};
+  fail: (error: unknown) => void = () => {};
+  readonly screen = new Screen(process.stdout);
+  private theme: Theme;
+  private readonly layout = new Layout((error) => this.fail(error));
+  private program: Program | undefined;
+  /** Undefined while the terminal is not ours. */
+  private restoreModes: (() => void) | undefined;
+  private readonly cleanUps: (() => void)[] = [];
+  private frameTimer: NodeJS.Timeout | undefined;
+  private resizeTimer: NodeJS.Timeout | undefined;
+  private isFrameDue = false;
+
+  constructor(private readonly host: Host) {
+    this.ended = new Promise((resolve, reject) => ([this.end, this.fail] = [resolve, reject]));
+    this.theme = createTheme(colourLevel(host.env), seemsLight(host.env));
+  }
+
+  get canvas(): Canvas {
+    return { theme: this.theme, width: this.screen.width, height: this.screen.height };
+  }
+
+  /** Paints the first frame. Always call `close` afterwards. */
+  run(program: Program): void {
+    this.program = program;
+    this.watchProcess();
+    this.restoreModes = enterModes(process.stdin, process.stdout);
+    if (this.theme.hasShades) process.stdout.write(ASK_FOR_BACKGROUND);
+    this.cleanUps.push(listenForKeys(process.stdin, (key) => this.onKey(key)));
+    this.paint();
+  }
+
+  /** Draws as soon as the input at hand is dealt with. */
+  readonly drawNow = (): void => {
+    if (!this.isFrameDue) setImmediate(() => this.paint());
+    this.isFrameDue = true;
+  };
+
+  readonly drawSoon = (): void => {
+    this.frameTimer ??= setTimeout(() => this.paint(), FRAME_MS);
+  };
+
+  alert(text: string): void {
+    process.stdout.write(alert(text, this.host.env));
+  }
+
+  /** Gives the terminal to another program, or to the shell, for as long as `work` takes. */
+  async lend<T>(work: () => Promise<T> | T): Promise<T> {
+    this.release();
+    process.stdin.pause();
+    try {
+      return await work();
+    } finally {
+      if (this.program) this.reclaim();
+    }
+  }
+
+  /** Prints the last rows, and leaves the terminal as it was found. */
+  close(lastRows: readonly string[]): void {
+    if (this.restoreModes) this.screen.paint(lastRows, []);
+    this.program = undefined;
+    this.release();
+    this.layout.close();
+    clearTimeout(this.frameTimer);
+    clearTimeout(this.resizeTimer);
+    for (const cleanUp of this.cleanUps) cleanUp();
+  }
+
+  private paint(): void {
+    clearTimeout(this.frameTimer);
+    [this.frameTimer, this.isFrameDue] = [undefined, false];
+    if (!this.program || !this.restoreModes || this.resizeTimer) return;
+    const { finished, live, isAnimated } = this.program.draw(this.canvas);
+    this.screen.paint(finished, this.layout.rowsOf(live, this.screen.width));
+    if (isAnimated) this.drawSoon();
+  }
+
+  private onKey(key: Key): void {
+    if (key.name === 'background') this.theme = createTheme(colourLevel(this.host.env), isLight(key.text ?? ''));
+    else if (key.name === 'ctrl+z') this.suspend();
+    else this.program?.onKey(key);
+    this.drawNow();
+  }
+
+  private onResize(): void {
+    clearTimeout(this.resizeTimer);
+    this.resizeTimer = setTimeout(() => {
+      this.resizeTimer = undefined;
+      this.screen.discardFrame();
+      this.paint();
+    }, RESIZE_SETTLE_MS);
+  }
+
+  private readonly suspend = (): void => {
+    if (process.platform === 'win32') return;
+    process.off('SIGTSTP', this.suspend);
+    // The whole group, as the terminal itself would, so that a launcher such as npx stops with us.
+    if (this.restoreModes) void this.lend(() => process.kill(0, 'SIGTSTP'));
+    else process.kill(process.pid, 'SIGTSTP');
+    process.on('SIGTSTP', this.suspend);
+  };
+
+  private release(): void {
+    if (this.restoreModes) this.screen.release();
+    this.restoreModes?.();
+    this.restoreModes = undefined;
+  }
+
+  private reclaim(): void {
+    this.restoreModes = enterModes(process.stdin, process.stdout);
+    process.stdin.resume();
+    // Node learns the size only from this signal, which went to whoever had the terminal.
+    if (process.platform !== 'win32') process.kill(process.pid, 'SIGWINCH');
+    this.drawNow();
+  }
+
+  private watchProcess(): void {
+    const listen = (emitter: NodeJS.EventEmitter, event: string, listener: (value: unknown) => void) => {
+      emitter.on(event, listener);
+      this.cleanUps.push(() => emitter.off(event, listener));
+    };
+    const hangUp = () => this.end(EXIT_CODES.SIGHUP);
+    listen(process, 'SIGHUP', hangUp);
+    listen(process, 'SIGTERM', () => this.end(EXIT_CODES.SIGTERM));
+    // While the terminal is lent, Ctrl+C is meant for the borrower.
+    listen(process, 'SIGINT', () => this.restoreModes && this.end(EXIT_CODES.SIGINT));
+    listen(process, 'SIGTSTP', this.suspend);
+    listen(process, 'uncaughtException', this.fail);
+    listen(process.stdin, 'end', hangUp);
+    listen(process.stdout, 'resize', () => this.onResize());
+    // These stay: a terminal that is gone fails every later write too.
+    for (const stream of [process.stdin, process.stdout]) stream.on('error', hangUp);
+    this.cleanUps.push(logStrayOutput(this.host));
+  }
+}
+
+/** Sends what Node and libraries write to stderr to the log, since it would land in the middle of the frame. */
+function logStrayOutput({ log }: Host): () => void {
+  const write = process.stderr.write.bind(process.stderr);
+  process.stderr.write = (text: string | Uint8Array) => {
+    log.warn(Buffer.from(text).toString());
+    return true;
+  };
+  return () => (process.stderr.write = write);
+}

@@ -1,0 +1,105 @@
+import { tail } from '../../platform/text.ts';
+import { callout } from '../components/Callout.ts';
+import { collapsibleBox, collapsibleText, type TranscriptCanvas } from '../components/CollapsibleBox.ts';
+import { finishedCall, runningCall } from '../components/ConsolidatedToolMessage.ts';
+import { FormattedMessage } from '../components/FormattedMessage.ts';
+import { todoList } from '../components/TodoList.ts';
+import { safe } from '../text/safe.ts';
+import { hang, truncate, wrap } from '../text/wrap.ts';
+import { narrowed, type Canvas } from '../theme.ts';
+import type { Entry, LiveState } from './reducer.ts';
+
+const REASONING_ROWS = 3;
+
+function thoughtRows(text: string, { theme, width }: Canvas): string[] {
+  const lines = safe(text)
+    .split('\n')
+    .filter((line) => line.trim());
+  return lines.flatMap((line) => wrap(theme.muted(theme.italic(line)), width));
+}
+
+function userRows(text: string, canvas: TranscriptCanvas): string[] {
+  const { theme, width } = narrowed(canvas, 2);
+  const draw = (line: string) => wrap(theme.bold(line), width);
+  const lines = safe(text).split('\n');
+  const rows = lines.length > 20 ? collapsibleText(lines.join('\n'), 10, 5, narrowed(canvas, 2)) : lines.flatMap(draw);
+  return hang(`${theme.accent('❯')} `, rows);
+}
+
+/** Turns entries into rows, with one blank row between blocks. */
+export class Printer {
+  private answer: FormattedMessage | undefined;
+  /** Blank rows wait for a row to follow them, so that none is left over at the end of a block. */
+  private blankRows = 0;
+
+  print(entry: Entry, canvas: TranscriptCanvas): string[] {
+    if (entry.type === 'answer') {
+      if (!this.answer) this.blankRows = 1;
+      this.answer ??= new FormattedMessage();
+      return this.spaced(this.answer.push(entry.text, canvas));
+    }
+    if (entry.type === 'answer_end') {
+      const rows = this.spaced(this.answer?.rest(canvas) ?? []);
+      this.answer = undefined;
+      return rows;
+    }
+    this.blankRows = entry.type === 'call' && !entry.opensStep ? 0 : 1;
+    const rows = this.spaced(blockOf(entry, canvas));
+    this.blankRows = 1;
+    return rows;
+  }
+
+  /** What is under way, for the top of the live frame. */
+  preview({ reasoning, calls, isStepOpen }: LiveState, canvas: TranscriptCanvas): string[] {
+    const inside = narrowed(canvas, 2);
+    const answer = this.answer?.rest(canvas) ?? [];
+    const thought = thoughtRows(tail(reasoning, canvas.width * (REASONING_ROWS + 8)), inside).slice(-REASONING_ROWS);
+    const running = calls.slice(0, canvas.height).flatMap((call) => runningCall(call, canvas));
+    const after = (blanks: number, rows: string[]) =>
+      rows.length > 0 ? [...Array<string>(blanks).fill(''), ...rows] : [];
+    return [
+      ...after(this.blankRows, answer),
+      ...after(1, hang(`${canvas.theme.muted('∴')} `, thought)),
+      ...after(isStepOpen ? 0 : 1, running),
+    ];
+  }
+
+  private spaced(rows: readonly string[]): string[] {
+    return rows.flatMap((row) => {
+      if (!row) {
+        this.blankRows = Math.min(this.blankRows + 1, 2);
+        return [];
+      }
+      const blanks = Array<string>(this.blankRows).fill('');
+      this.blankRows = 0;
+      return [...blanks, row];
+    });
+  }
+}
+
+function blockOf(entry: Entry, canvas: TranscriptCanvas): string[] {
+  const { theme, width } = canvas;
+  switch (entry.type) {
+    case 'user':
+      return userRows(entry.text, canvas);
+    case 'reasoning': {
+      const inside = narrowed(canvas, 2);
+      const rows = collapsibleBox(thoughtRows(entry.text, inside), { first: 2, draw: (row) => [row] }, inside);
+      return hang(`${theme.muted('∴')} `, rows);
+    }
+    case 'markdown': {
+      const message = new FormattedMessage();
+      return [...message.push(entry.text, canvas), ...message.rest(canvas)];
+    }
+    case 'divider':
+      return [theme.muted(truncate(`── ${entry.text} ──`, width))];
+    case 'call':
+      return finishedCall(entry.message, canvas);
+    case 'todos':
+      return todoList(entry.todos, Infinity, canvas);
+    case 'notice':
+      return callout(entry, canvas);
+    default:
+      return [];
+  }
+}

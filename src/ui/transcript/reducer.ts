@@ -1,0 +1,133 @@
+// Sorts the agent's events into what is finished, and can be printed for good, and what is still under way.
+import type { AgentEvent, AgentStatus, TurnResult } from '../../agentic-loop/events.ts';
+import type { Todo } from '../../conversation/display.ts';
+import type { AssistantMessage, CallSummary, ToolMessage } from '../../conversation/messages.ts';
+import type { Notice } from '../../conversation/prompter.ts';
+import { tail } from '../../platform/text.ts';
+import { isOpen } from '../components/TodoList.ts';
+import { duration } from '../text/amounts.ts';
+
+const LIVE_OUTPUT_LENGTH = 2000;
+
+export type Entry =
+  /** `markdown` is what a command printed. A `divider` marks a break in the conversation. */
+  | { type: 'user' | 'reasoning' | 'markdown' | 'divider'; text: string }
+  /** A piece of an answer, which goes on until `answer_end`. */
+  | { type: 'answer'; text: string }
+  | { type: 'answer_end' | 'reset' }
+  | { type: 'call'; message: ToolMessage; opensStep: boolean }
+  | { type: 'todos'; todos: Todo[] }
+  | ({ type: 'notice' } & Notice);
+
+export interface RunningCall {
+  call: CallSummary;
+  /** The end of what it has printed. */
+  output: string;
+  progress?: string;
+  /** Set while it waits for an earlier call to end, so that calls are printed in the order they were made. */
+  result?: ToolMessage;
+}
+
+export interface LiveState {
+  isBusy: boolean;
+  reasoning: string;
+  /** Which parts of the current reply came as deltas. */
+  streamed: { reasoning: boolean; text: boolean };
+  calls: RunningCall[];
+  /** A call of this step has been printed. */
+  isStepOpen: boolean;
+  activity?: string;
+  status?: AgentStatus;
+}
+
+const NO_REPLY = { reasoning: '', streamed: { reasoning: false, text: false } };
+export const IDLE: LiveState = { ...NO_REPLY, isBusy: false, calls: [], isStepOpen: false };
+
+type Outcome = [next: LiveState, finished: Entry[]];
+
+const notice = (level: Notice['level'], text: string): Entry => ({ type: 'notice', level, text });
+const reasoningEntries = (text = ''): Entry[] => (text.trim() ? [{ type: 'reasoning', text }] : []);
+
+/** Ends what has streamed so far. Of a whole `message`, adds the parts that did not stream, as on a resume. */
+function endReply({ reasoning, streamed }: LiveState, message?: AssistantMessage): Entry[] {
+  const thought = reasoningEntries(streamed.reasoning ? reasoning : message?.reasoning);
+  const end: Entry = { type: 'answer_end' };
+  if (streamed.text) return [end, ...thought];
+  return message?.text ? [...thought, { type: 'answer', text: message.text }, end] : thought;
+}
+
+function updateCall(state: LiveState, key: string, change: (call: RunningCall) => Partial<RunningCall>): LiveState {
+  return { ...state, calls: state.calls.map((call) => (call.call.key === key ? { ...call, ...change(call) } : call)) };
+}
+
+function endCall(state: LiveState, result: ToolMessage): Outcome {
+  const isKnown = state.calls.some(({ call }) => call.key === result.call.key);
+  const calls = isKnown
+    ? updateCall(state, result.call.key, () => ({ result })).calls
+    : [...state.calls, { call: result.call, output: '', result }];
+  const finished: Entry[] = [];
+  for (const { result: message } of calls) {
+    if (!message) break;
+    finished.push({ type: 'call', message, opensStep: !state.isStepOpen && finished.length === 0 });
+  }
+  const isStepOpen = state.isStepOpen || finished.length > 0;
+  return [{ ...state, calls: calls.slice(finished.length), isStepOpen }, finished];
+}
+
+function endTurn(state: LiveState, { stopReason, error }: TurnResult): Outcome {
+  const ending = error ? [notice('error', error)] : stopReason === 'aborted' ? [notice('info', 'Stopped.')] : [];
+  return [{ ...IDLE, status: state.status }, [...endReply(state), ...ending]];
+}
+
+/** Open todos are part of the live frame. Once the last is done, the list is printed and leaves the frame. */
+function setStatus(state: LiveState, status: AgentStatus): Outcome {
+  const isDone = state.status?.todos.some(isOpen) && status.todos.length > 0 && !status.todos.some(isOpen);
+  return [{ ...state, status }, isDone ? [{ type: 'todos', todos: status.todos }] : []];
+}
+
+export function reduce(state: LiveState, event: AgentEvent): Outcome {
+  switch (event.type) {
+    case 'turn_start':
+      return [{ ...state, isBusy: true }, []];
+    case 'user_message':
+      return [state, event.message.typed === undefined ? [] : [{ type: 'user', text: event.message.typed }]];
+    case 'reasoning_delta': {
+      const streamed = { ...state.streamed, reasoning: true };
+      return [{ ...state, streamed, reasoning: state.reasoning + event.text, activity: undefined }, []];
+    }
+    case 'text_delta': {
+      const piece: Entry = { type: 'answer', text: event.text };
+      if (state.streamed.text) return [state, [piece]];
+      const next = { ...state, reasoning: '', streamed: { ...state.streamed, text: true }, activity: undefined };
+      return [next, [...reasoningEntries(state.reasoning), piece]];
+    }
+    case 'assistant_message':
+      return [{ ...state, ...NO_REPLY, isStepOpen: false, activity: undefined }, endReply(state, event.message)];
+    case 'retry': {
+      const plan = `Trying again in ${duration(event.delayMs)} (${event.attempt} of ${event.maxAttempts})`;
+      const text = `${event.reason}\n${plan}${state.streamed.text ? '; the answer starts over' : ''}.`;
+      return [{ ...state, ...NO_REPLY, activity: 'Retrying' }, [...endReply(state), notice('warn', text)]];
+    }
+    case 'tool_start':
+      return [{ ...state, calls: [...state.calls, { call: event.call, output: '' }] }, []];
+    case 'tool_output':
+      return [
+        updateCall(state, event.key, ({ output }) => ({ output: tail(output + event.text, LIVE_OUTPUT_LENGTH) })),
+        [],
+      ];
+    case 'tool_progress':
+      return [updateCall(state, event.key, () => ({ progress: event.text })), []];
+    case 'tool_end':
+      return endCall(state, event.message);
+    case 'activity':
+      return [{ ...state, activity: event.text ?? undefined }, []];
+    case 'notice':
+      return [state, [event]];
+    case 'status':
+      return setStatus(state, event.status);
+    case 'conversation_reset':
+      return [{ ...IDLE, status: state.status && { ...state.status, todos: [] } }, [{ type: 'reset' }]];
+    case 'turn_end':
+      return endTurn(state, event.result);
+  }
+}
