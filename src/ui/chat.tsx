@@ -137,7 +137,7 @@ export class Chat implements Program {
   private onDialogKey(dialog: OpenDialog, key: Key): void {
     const isRefusal = key.name === 'escape' || key.name === 'ctrl+c';
     if (!isRefusal && this.guard.holds(dialog, this.host.clock.now())) {
-      if (['text', 'paste', 'backspace'].includes(key.name) && this.composer.field.text) this.edit(key);
+      if (['text', 'paste', 'backspace'].includes(key.name)) this.edit(key);
       return;
     }
     if (key.name === 'ctrl+c' && !this.session) return this.terminal.end(130);
@@ -163,12 +163,11 @@ export class Chat implements Program {
   }
 
   private edit(key: Key): void {
-    this.guard.noteTyping(this.host.clock.now());
     this.composer.handle(key, this.terminal.canvas.width - MARKER_WIDTH);
+    this.guard.noteEdit(this.composer.field.text, this.host.clock.now());
   }
 
   private submit(line: string): boolean {
-    this.guard.noteSubmitted();
     if (!this.session) return this.held.push(line) > 0;
     this.historyFile?.append(line);
     return this.session.submit(line);

@@ -8,11 +8,11 @@ export abstract class Dialog<Answer> {
   /** Resolves to undefined where the question is dismissed. */
   readonly answered: Promise<Answer | undefined>;
   isOpen = true;
-  private resolve: (answer: Answer | undefined) => void = () => {};
+  private asker: { resolve(answer: Answer | undefined): void } | undefined;
   private drawn: { canvas: Canvas; rows: string[] } | undefined;
 
   constructor() {
-    this.answered = new Promise((resolve) => (this.resolve = resolve));
+    this.answered = new Promise((resolve) => (this.asker = { resolve }));
   }
 
   /** What is asked about, in full. It may be long, so it is drawn again only when the canvas changes. */
@@ -33,7 +33,7 @@ export abstract class Dialog<Answer> {
 
   protected answer(answer: Answer | undefined): void {
     this.isOpen = false;
-    this.resolve(answer);
+    this.asker?.resolve(answer);
   }
 }
 

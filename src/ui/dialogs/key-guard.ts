@@ -17,13 +17,9 @@ export class KeyGuard {
     if (dialog !== this.dialog) [this.dialog, this.shownAt] = [dialog, now];
   }
 
-  noteTyping(now: number): void {
-    this.typedAt = now;
-  }
-
-  /** The draft was sent, so whatever follows is meant for what comes of it. */
-  noteSubmitted(): void {
-    this.typedAt = -Infinity;
+  /** Once the draft is sent or emptied, nobody is in the middle of it. */
+  noteEdit(draft: string, now: number): void {
+    this.typedAt = draft ? now : -Infinity;
   }
 
   holds(dialog: OpenDialog, now: number): boolean {
