@@ -1,7 +1,8 @@
 // The shape of protoagent.jsonc. A key that is not known here is a warning, never an error.
 import * as z from 'zod';
+import { EFFORTS } from './effort.ts';
 import { mcpServerSchema } from './mcp-schema.ts';
-import { EFFORTS, providerSchema } from './provider-schema.ts';
+import { providerSchema } from './provider-schema.ts';
 
 const rules = z.array(z.string()).optional();
 const servers = z.record(z.string(), mcpServerSchema).optional();

@@ -42,6 +42,10 @@ export interface UserMessage {
   content: ContentPart[];
   /** What the user typed, to be shown in place of `content`. Absent where the program wrote the message. */
   typed?: string;
+  /** Present where `content` is the output of a command that the user ran, to show it like a tool's. */
+  result?: Pick<ToolMessage, 'call' | 'display' | 'isError'>;
+  /** As on a ToolMessage. */
+  pinned?: string;
   /** As on a ToolMessage, for the files that were attached. */
   seen?: Record<string, string>;
 }
@@ -77,6 +81,8 @@ export interface ToolMessage {
   content: ContentPart[];
   isError?: boolean;
   display?: ToolDisplay;
+  /** Names text that outlives compaction, such as an active skill. A later message of the same name replaces it. */
+  pinned?: string;
   /** Real path to content hash, for each file whose content this result made known. Feeds the staleness guard. */
   seen?: Record<string, string>;
 }
@@ -84,6 +90,13 @@ export interface ToolMessage {
 export type Message = UserMessage | AssistantMessage | ToolMessage;
 
 export const textPart = (text: string): TextPart => ({ type: 'text', text });
+
+/** A message that the program writes to the model, which the user is not shown. */
+export const note = (text: string, pinned?: string): UserMessage => ({
+  role: 'user',
+  content: [textPart(text)],
+  pinned,
+});
 
 export const textOf = (content: readonly ContentPart[]): string =>
   content.flatMap((part) => (part.type === 'text' ? part.text : [])).join('\n\n');

@@ -7,6 +7,13 @@ export const head = (text: string, length: number): string => text.slice(0, leng
 export const tail = (text: string, length: number): string =>
   text.slice(Math.max(0, text.length - length)).replace(/^[\udc00-\udfff]/, '');
 
+/** `text` with its middle left out, where it is longer than about `length`. */
+export function clip(text: string, length: number): string {
+  if (text.length <= length) return text;
+  const left = count(text.length - length, 'character');
+  return `${head(text, Math.ceil(length / 2))}\n[… ${left} left out …]\n${tail(text, Math.floor(length / 2))}`;
+}
+
 /** `text` on one line of at most `length` code units. */
 export function oneLine(text: string, length: number): string {
   const line = head(text, length * 8)
@@ -15,9 +22,20 @@ export function oneLine(text: string, length: number): string {
   return line.length > length ? `${head(line, length - 1)}…` : line;
 }
 
-/** "1 line", "2 lines". */
+export const withCommas = (amount: number): string => String(amount).replace(/\B(?=(\d{3})+$)/g, ',');
+
+/** "1 line", "2,000 lines". */
 export const count = (amount: number, one: string, many = `${one}s`): string =>
-  `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${amount === 1 ? one : many}`;
+  `${withCommas(amount)} ${amount === 1 ? one : many}`;
+
+/** How long before `now` an ISO time was: "5 minutes ago". */
+export function ago(time: string, now: number): string {
+  const minutes = Math.floor((now - Date.parse(time)) / 60_000);
+  if (Number.isNaN(minutes)) return '';
+  if (minutes < 1) return 'just now';
+  if (minutes < 60) return `${count(minutes, 'minute')} ago`;
+  return `${minutes < 24 * 60 ? count(Math.floor(minutes / 60), 'hour') : count(Math.floor(minutes / 1440), 'day')} ago`;
+}
 
 /* eslint-disable no-control-regex -- matching control characters is the purpose */
 const ESCAPE_SEQUENCE = /(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b[\]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]/g;

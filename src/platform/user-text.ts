@@ -22,6 +22,14 @@ export function decodeUserText(bytes: Buffer): string {
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
+/** `text` saved as `old` was: UTF-16 and a byte-order mark stay, and anything else becomes UTF-8. */
+export function encodeLike(old: Buffer, text: string): Buffer {
+  const encoding = encodingOf(old);
+  const marked = /^(efbbbf|fffe|feff)/.test(old.toString('hex', 0, 3)) ? `\ufeff${text}` : text;
+  if (encoding === 'utf-16be') return Buffer.from(marked, 'utf16le').swap16();
+  return Buffer.from(marked, encoding === 'utf-16le' ? 'utf16le' : 'utf8');
+}
+
 /** The file's bytes, or undefined where there is no such file. Throws UsageError for one that is too large. */
 export async function readUserBytes(path: string): Promise<Buffer | undefined> {
   const stats = await unlessMissing(stat(path));

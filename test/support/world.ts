@@ -37,7 +37,7 @@ export function isAlive(pid) {
 /** Make one inside a test; it is removed when the test ends. Paths are relative to the project. */
 export class World {
   root = realpathSync(mkdtempSync(join(tmpdir(), 'protoagent-test-')));
-  env = { PATH: process.env.PATH, HOME: join(this.root, 'home'), LANG: 'C.UTF-8' };
+  env = { PATH: process.env.PATH, HOME: join(this.root, 'home'), LANG: 'C.UTF-8', PROTOAGENT_DETECT_LOCAL: '0' };
   model;
 
   constructor(files = {}) {

@@ -1,0 +1,37 @@
+// Where the config files are, and how they are read and rewritten.
+import { join } from 'node:path';
+import { writePrivate } from '../platform/atomic-write.ts';
+import { nameFor } from '../platform/hash.ts';
+import type { Host } from '../platform/host.ts';
+import { withLock } from '../platform/lock.ts';
+import { decodeUserText, encodeLike, readUserBytes } from '../platform/user-text.ts';
+import { applyEdit } from './edit.ts';
+import { parseConfig, type ParsedConfig } from './parse.ts';
+import { isTrusted, trust, type ConfigSource } from './trust.ts';
+import type { ConfigEdit, Scope } from './types.ts';
+
+export const configPath = (host: Host, scope: Scope): string =>
+  join(scope === 'user' ? host.paths.config : join(host.cwd, '.protoagent'), 'protoagent.jsonc');
+
+export async function readSource(path: string): Promise<ConfigSource | undefined> {
+  const bytes = await readUserBytes(path);
+  return bytes && { path, bytes };
+}
+
+export const parseSource = ({ path, bytes }: ConfigSource): ParsedConfig => parseConfig(path, decodeUserText(bytes));
+
+/** Edits a config file as it is now, in its own encoding. A file that is or would become invalid is left alone. */
+export function editConfigFile(host: Host, scope: Scope, edits: ConfigEdit[]): Promise<ConfigSource> {
+  const path = configPath(host, scope);
+  return withLock(join(host.paths.data, 'locks', `config-${nameFor(path)}`), async () => {
+    const old = await readSource(path);
+    if (old) parseSource(old);
+    const text = edits.reduce((edited, edit) => applyEdit(path, edited, edit), old ? decodeUserText(old.bytes) : '');
+    parseConfig(path, text);
+    const source = { path, bytes: old ? encodeLike(old.bytes, text) : Buffer.from(text) };
+    await writePrivate(path, source.bytes);
+    // The user's own change needs no second look, but it must not vouch for content that they never agreed to.
+    if (scope === 'project' && (!old || (await isTrusted(host, old)))) await trust(host, source);
+    return source;
+  });
+}

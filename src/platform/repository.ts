@@ -1,0 +1,13 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+/** The top of the git repository that holds `folder`, if one does. */
+export function repositoryRoot(folder: string): string | undefined {
+  if (existsSync(join(folder, '.git'))) return folder;
+  return dirname(folder) === folder ? undefined : repositoryRoot(dirname(folder));
+}
+
+/** `top`, and each folder from there down to `bottom`, which must be inside it. */
+export function foldersDown(top: string, bottom: string): string[] {
+  return bottom === top || dirname(bottom) === bottom ? [bottom] : [...foldersDown(top, dirname(bottom)), bottom];
+}
