@@ -1,0 +1,82 @@
+import type { Todo } from '../conversation/display.ts';
+import { note, textOf, textPart, type Message } from '../conversation/messages.ts';
+import { clip } from '../platform/text.ts';
+import type { LogRecord, MessageRecord } from './records.ts';
+
+const PRUNED = '[This old output was dropped to save room. Call the tool again if you need it.]';
+
+/** The records that no rewind has taken back. */
+function inForce(records: readonly LogRecord[]): LogRecord[] {
+  const kept: LogRecord[] = [];
+  let before = Infinity;
+  for (const record of records.toReversed()) {
+    if (record.seq >= before) continue;
+    if (record.type === 'rewind' && record.conversation) before = record.to;
+    else kept.push(record);
+  }
+  return kept.reverse();
+}
+
+/** `message` with at most `keep` characters of tool output. The same object where nothing would be gained. */
+export function pruned(message: Message, keep: number): Message {
+  if (message.role !== 'tool' || message.pinned) return message;
+  const text = textOf(message.content);
+  const hasImage = message.content.some(({ type }) => type === 'image');
+  if (text.length <= keep + PRUNED.length && !hasImage) return message;
+  return { ...message, content: [textPart(keep > 0 ? clip(text, keep) : PRUNED)] };
+}
+
+/** The state of a conversation, derived from its log and from nothing else. */
+export class Conversation {
+  /** What people see: every message, compacted or not. */
+  readonly transcript: MessageRecord[] = [];
+  /** What the model is sent. */
+  context: MessageRecord[] = [];
+  todos: Todo[] = [];
+  /** The `seq` of the newest compaction. Token counts from before it no longer hold. */
+  compactedAt = 0;
+  readonly seen = new Map<string, string>();
+  readonly pinned = new Map<string, string>();
+
+  constructor(records: readonly LogRecord[]) {
+    for (const record of inForce(records)) this.apply(record);
+  }
+
+  /** Takes in the next record. A rewind needs a new Conversation instead. */
+  apply(record: LogRecord): void {
+    switch (record.type) {
+      case 'message':
+        return this.add(record);
+      case 'todos':
+        this.todos = record.todos;
+        return;
+      case 'prune':
+        this.context = this.context.map((old) =>
+          old.seq < record.before ? { ...old, message: pruned(old.message, record.keep) } : old,
+        );
+        this.compactedAt = record.seq;
+        return;
+      case 'summary':
+        this.context = [
+          { type: 'message', seq: 0, at: record.at, message: note(record.text) },
+          ...this.context.filter(({ seq }) => seq >= record.before),
+        ];
+        this.compactedAt = record.seq;
+        return;
+      case 'model':
+      case 'usage':
+      case 'changes':
+      case 'rewind':
+        return;
+    }
+  }
+
+  private add(record: MessageRecord): void {
+    this.transcript.push(record);
+    this.context.push(record);
+    const { message } = record;
+    if (message.role === 'assistant') return;
+    for (const [path, hash] of Object.entries(message.seen ?? {})) this.seen.set(path, hash);
+    if (message.pinned) this.pinned.set(message.pinned, textOf(message.content));
+  }
+}

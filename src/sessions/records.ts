@@ -1,0 +1,81 @@
+// The lines of a session log. Every later release must read what is written here: see docs/sessions.md.
+import type { Todo } from '../conversation/display.ts';
+import type { Message, Usage } from '../conversation/messages.ts';
+import { isObject, type JsonObject } from '../platform/json.ts';
+
+export const FORMAT_VERSION = 1;
+
+/** The first line. It holds all that a list of sessions needs. */
+export interface Header {
+  type: 'session';
+  version: number;
+  id: string;
+  title: string;
+  createdAt: string;
+  /** Absent for a ProtoAgent 0.1 session, which does not say. */
+  cwd?: string;
+  forkedFrom?: string;
+}
+
+/** A file's content, by the SHA-256 under which a copy is kept. For a link, the content is its target. */
+export interface FileVersion {
+  hash: string;
+  kind: 'file' | 'executable' | 'link';
+}
+
+/** Null stands for no file. */
+export interface FileChange {
+  path: string;
+  before: FileVersion | null;
+  after: FileVersion | null;
+}
+
+export type Entry =
+  | { type: 'message'; message: Message }
+  | { type: 'todos'; todos: Todo[] }
+  /** The model that the user chose for this session. */
+  | { type: 'model'; model: string }
+  /** Spent outside the conversation: on a summary, or by a sub-agent. */
+  | { type: 'usage'; usage: Usage }
+  /** The model is sent at most `keep` characters of each tool result before the record `before`. */
+  | { type: 'prune'; before: number; keep: number }
+  /** The model is sent `text` in place of the messages before the record `before`. */
+  | { type: 'summary'; before: number; text: string }
+  | { type: 'changes'; files: FileChange[] }
+  /** A return to just before the record `to`. The files that it restores follow as changes. */
+  | { type: 'rewind'; to: number; conversation: boolean };
+
+/** `seq` rises through the log, and is how one record names another. */
+export type LogRecord = Entry & { seq: number; at: string };
+export type MessageRecord = Extract<LogRecord, { type: 'message' }>;
+
+function isMessage(message: unknown): boolean {
+  if (!isObject(message)) return false;
+  if (message.role === 'assistant') return typeof message.text === 'string' && Array.isArray(message.toolCalls);
+  return Array.isArray(message.content) && (message.role === 'user' || isObject(message.call));
+}
+
+const IS_WHOLE: Record<Entry['type'], (line: JsonObject) => boolean> = {
+  message: ({ message }) => isMessage(message),
+  todos: ({ todos }) => Array.isArray(todos),
+  model: ({ model }) => typeof model === 'string',
+  usage: ({ usage }) => isObject(usage),
+  prune: ({ before, keep }) => typeof before === 'number' && typeof keep === 'number',
+  summary: ({ before, text }) => typeof before === 'number' && typeof text === 'string',
+  changes: ({ files }) => Array.isArray(files),
+  rewind: ({ to }) => typeof to === 'number',
+};
+
+export function isRecord(line: unknown): line is LogRecord {
+  if (!isObject(line) || typeof line.seq !== 'number' || !Object.hasOwn(IS_WHOLE, String(line.type))) return false;
+  return IS_WHOLE[line.type as Entry['type']](line);
+}
+
+export const isHeader = (line: unknown): line is Header =>
+  isObject(line) && line.type === 'session' && typeof line.version === 'number';
+
+/** What an entry cost, if anything. */
+export function usageOf(entry: Entry): Usage | undefined {
+  if (entry.type === 'usage') return entry.usage;
+  return entry.type === 'message' && entry.message.role === 'assistant' ? entry.message.usage : undefined;
+}

@@ -1,0 +1,163 @@
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Prompter } from '../conversation/prompter.ts';
+import { UsageError } from '../platform/errors.ts';
+import type { Host } from '../platform/host.ts';
+import { isObject, parseJson } from '../platform/json.ts';
+import { tryLock, type Release } from '../platform/lock.ts';
+import { count } from '../platform/text.ts';
+import { decodeUserText } from '../platform/user-text.ts';
+import { readHeader, readLog, type Log } from './log-reader.ts';
+import { LogWriter, type LogWriterOptions } from './log-writer.ts';
+import { FORMAT_VERSION, type Header, type LogRecord } from './records.ts';
+import { randomId, Session } from './session.ts';
+
+export interface SessionSummary {
+  id: string;
+  title: string;
+  updatedAt: string;
+  cwd?: string;
+}
+
+export interface StoredSession extends Log {
+  header: Header;
+}
+
+const ID = /^[\w-]{1,64}$/;
+const FILE_NAME = /^([\w-]{1,64})\.jsonl?$/;
+
+/** The folder of saved sessions. A 0.1 file is only read: going on with it starts a log of the same id beside it. */
+export class SessionStore {
+  private readonly folder: string;
+
+  constructor(
+    private readonly host: Host,
+    private readonly prompter: Prompter,
+  ) {
+    this.folder = join(host.paths.data, 'sessions');
+  }
+
+  create(): Session {
+    return this.start({ header: this.newHeader() }, []);
+  }
+
+  /** Opens a session to go on with. If a live process has it open, the user is offered a fork. */
+  async open(id: string): Promise<Session> {
+    this.assertExists(id);
+    const release = tryLock(this.lockPath(id));
+    if (!release) return this.offerFork(id);
+    try {
+      const { header, records, isTorn } = await this.read(id);
+      const saved = existsSync(this.logPath(id)) ? records.length : undefined;
+      return this.start({ header: { cwd: this.host.cwd, ...header, id }, saved, isTorn, release }, records);
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+
+  /** A copy under a new id. */
+  async fork(id: string): Promise<Session> {
+    const { header, records } = await this.read(id);
+    return this.start({ header: { ...this.newHeader(), title: header.title, forkedFrom: id } }, records);
+  }
+
+  /** Throws UsageError for an unknown id or a newer format. */
+  async read(id: string): Promise<StoredSession> {
+    this.assertExists(id);
+    if (!existsSync(this.logPath(id))) {
+      const { fromLegacy } = await import('./legacy.ts');
+      const path = this.legacyPath(id);
+      return { ...fromLegacy(path, id, decodeUserText(readFileSync(path))), damaged: 0, isTorn: false };
+    }
+    const log = await readLog(this.logPath(id));
+    if (log.damaged > 0) {
+      const text = `Session ${id}: skipped ${count(log.damaged, 'damaged line')}. Everything else was read.`;
+      this.prompter.notify({ level: 'warn', text });
+    }
+    return { ...log, header: log.header ?? { ...this.newHeader(), id } };
+  }
+
+  /** Newest first. */
+  list(): SessionSummary[] {
+    const names = new Set(existsSync(this.folder) ? readdirSync(this.folder) : []);
+    return [...names]
+      .filter((name) => !names.has(`${name}l`))
+      .flatMap((name) => this.summarise(name) ?? [])
+      .sort((a, b) => (a.updatedAt < b.updatedAt ? 1 : -1));
+  }
+
+  /** The sessions that were started in the working folder, newest first. */
+  listHere(): SessionSummary[] {
+    return this.list().filter(({ cwd }) => cwd === this.host.cwd);
+  }
+
+  delete(id: string): void {
+    this.assertExists(id);
+    const release = this.lock(id);
+    for (const path of [this.logPath(id), this.legacyPath(id)]) rmSync(path, { force: true });
+    release();
+  }
+
+  private logPath = (id: string) => join(this.folder, `${id}.jsonl`);
+  private legacyPath = (id: string) => join(this.folder, `${id}.json`);
+  private lockPath = (id: string) => join(this.host.paths.data, 'locks', `session-${id}`);
+
+  private lock(id: string): Release {
+    const release = tryLock(this.lockPath(id));
+    if (!release) throw new UsageError(`Session ${id} is open in another protoagent. Quit that one first.`);
+    return release;
+  }
+
+  private assertExists(id: string): void {
+    if (ID.test(id) && (existsSync(this.logPath(id)) || existsSync(this.legacyPath(id)))) return;
+    throw new UsageError(`There is no session "${id}". See them all with: protoagent sessions list`);
+  }
+
+  private newHeader(): Header {
+    const { cwd, clock } = this.host;
+    const createdAt = new Date(clock.now()).toISOString();
+    return { type: 'session', version: FORMAT_VERSION, id: randomId(), title: '', createdAt, cwd };
+  }
+
+  private start(
+    file: Pick<LogWriterOptions, 'header' | 'saved' | 'isTorn' | 'release'>,
+    records: LogRecord[],
+  ): Session {
+    const { id } = file.header;
+    const writer = new LogWriter({
+      ...file,
+      path: this.logPath(id),
+      lock: () => this.lock(id),
+      mask: (text) => this.host.log.mask(text),
+      notify: (notice) => this.prompter.notify(notice),
+    });
+    return new Session(id, this.host.clock, records, writer);
+  }
+
+  private async offerFork(id: string): Promise<Session> {
+    const title = `Session ${id} is open in another protoagent.`;
+    const options = [
+      { label: 'Fork it', hint: 'go on in a copy', value: true },
+      { label: 'Cancel', value: false },
+    ];
+    if (await this.prompter.choose({ title, options })) return this.fork(id);
+    throw new UsageError(`${title} Quit that one, or add --fork to go on in a copy.`);
+  }
+
+  private summarise(name: string): SessionSummary | undefined {
+    const id = FILE_NAME.exec(name)?.[1];
+    const path = join(this.folder, name);
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (id === undefined || !stats?.isFile()) return undefined;
+    const summary = { id, title: '(unreadable)', updatedAt: stats.mtime.toISOString() };
+    try {
+      const head = name.endsWith('.jsonl') ? readHeader(path) : parseJson(decodeUserText(readFileSync(path)));
+      if (!isObject(head)) return summary;
+      const field = (key: string) => (typeof head[key] === 'string' ? head[key] : undefined);
+      return { id, title: field('title') ?? '', updatedAt: field('updatedAt') ?? summary.updatedAt, cwd: field('cwd') };
+    } catch {
+      return summary;
+    }
+  }
+}
