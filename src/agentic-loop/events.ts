@@ -5,7 +5,15 @@ import type { Notice } from '../conversation/prompter.ts';
 import type { Mode } from '../permissions/types.ts';
 
 export type StopReason =
-  'end_turn' | 'aborted' | 'error' | 'refusal' | 'max_steps' | 'max_cost' | 'max_tokens' | 'repetition';
+  | 'end_turn'
+  | 'aborted'
+  | 'error'
+  | 'refusal'
+  | 'max_steps'
+  | 'max_cost'
+  | 'max_tokens'
+  | 'repetition'
+  | 'invalid_output';
 
 export interface TurnResult {
   /** The model's last words. */

@@ -45,6 +45,8 @@ export interface ToolResult {
   images?: ImagePart[];
   isError?: boolean;
   display?: ToolDisplay;
+  /** Keeps `text` through compaction, under this name. */
+  pinned?: string;
   /** Real path to content hash, for each file that the call read or wrote. */
   seen?: Record<string, string>;
 }

@@ -1,0 +1,59 @@
+// What a failed request means, and what to do about it. Servers word things freely, so matching is loose.
+import { messageOf } from '../platform/errors.ts';
+import { ProviderError } from '../providers/types.ts';
+
+export const MAX_ATTEMPTS = 6;
+/** A server that asks for a longer wait is reported instead. */
+const MAX_RETRY_AFTER_MS = 5 * 60_000;
+
+const OVERFLOW =
+  /context[ _-]?(length|size|window|limit)|(prompt|input|request) (is )?too long|n_keep|maximum prompt length|input token count.*exceeds|prompt token count.*exceeds|reduce the length of the (messages|prompt)|exceeded model token limit|model_max_prompt_tokens/i;
+const RATE_LIMIT = /rate.?limit|per min|too many requests/i;
+const OUT_OF_CREDIT = /insufficient[ _](quota|credits|balance|funds)|credit balance|billing_hard_limit/i;
+const LASTING = /invalid_request|authentication|permission|not_found|invalid_api_key|content_(filter|policy)/i;
+
+/** Where servers name the size of the window. */
+const WINDOW_SIZES = [
+  /n_ctx\D{0,5}(\d+)/,
+  /tokens > (\d+)/,
+  /(?:context[ _-]?(?:length|size|window|limit)|prompt length)(?: of| is)?(?: only)?[ :(]+(\d+)(?!\d| ?\+)/i,
+  /(\d+) maximum context length/,
+  /(?:tokens allowed|the limit of|token limit)[ :(]+(\d+)/i,
+  /\+ \d+ > (\d+)/,
+];
+
+export type FailureKind = 'overflow' | 'transient' | 'fatal';
+
+export function classify(error: unknown): FailureKind {
+  if (!(error instanceof ProviderError)) return 'fatal';
+  const { status, code, type, isNetwork, retryAfterMs = 0 } = error.failure;
+  const words = `${code ?? ''} ${type ?? ''} ${error.message}`;
+  if (OVERFLOW.test(words) && !RATE_LIMIT.test(words)) return 'overflow';
+  if (OUT_OF_CREDIT.test(words) || retryAfterMs > MAX_RETRY_AFTER_MS) return 'fatal';
+  if (isNetwork) return 'transient';
+  // Without a status it came from within a stream, so the request itself had been accepted.
+  if (status === undefined) return LASTING.test(words) ? 'fatal' : 'transient';
+  return [408, 409, 425, 429].includes(status) || (status >= 500 && status !== 501) ? 'transient' : 'fatal';
+}
+
+/** The size of the window, in tokens, where an overflow error names it. */
+export function windowIn(error: unknown): number | undefined {
+  const words = messageOf(error).replace(/(?<=\d),(?=\d{3})/g, '');
+  return WINDOW_SIZES.map((pattern) => Number(pattern.exec(words)?.[1])).find((size) => size >= 256);
+}
+
+/** How long to wait after the failure of attempt number `attempt`, which counts from 1. */
+export function retryDelayMs(error: ProviderError, attempt: number): number {
+  const backOff = 500 * 2 ** (attempt - 1);
+  return Math.round(error.failure.retryAfterMs ?? backOff * (0.75 + Math.random() / 2));
+}
+
+/** A failure as the user is told of it: what the server said, and what to do. */
+export function explain(error: unknown): string {
+  if (!(error instanceof ProviderError)) return messageOf(error);
+  const { status, hint, retryAfterMs = 0 } = error.failure;
+  const wait = retryAfterMs > MAX_RETRY_AFTER_MS && `Try again in ${Math.ceil(retryAfterMs / 60_000)} minutes.`;
+  return [`${error.message}${status && status !== 200 ? ` (HTTP ${status})` : ''}`, hint, wait]
+    .filter(Boolean)
+    .join('\n');
+}

@@ -1,0 +1,119 @@
+// Runs the tool calls of one reply. Validation, hooks, permission and the output limit live here, once for all tools.
+import type { CallSummary, ToolCall } from '../conversation/messages.ts';
+import type { Access, Sandbox } from '../permissions/types.ts';
+import { messageOf } from '../platform/errors.ts';
+import { realPathOf } from '../platform/paths.ts';
+import { didYouMean } from '../platform/text.ts';
+import { limitOutput } from '../tools/output-limit.ts';
+import { contentOf, ToolError, type Tool, type ToolContext, type ToolResult } from '../tools/types.ts';
+import { parseArguments } from './arguments.ts';
+import { windowOf, type Turn } from './turn.ts';
+
+const MAX_CONCURRENT = 8;
+const MAX_OUTPUT_LENGTH = 50_000;
+
+interface Plan {
+  call: CallSummary;
+  concurrent: boolean;
+  run(): Promise<ToolResult>;
+}
+
+/** In characters: about a sixth of the window, so that one result cannot crowd out the rest. */
+const outputLimitOf = (turn: Turn) => Math.min(MAX_OUTPUT_LENGTH, Math.max(2000, Math.floor(windowOf(turn) * 0.6)));
+
+export function toolContext(turn: Turn, call: CallSummary, sandbox?: Sandbox): ToolContext {
+  const { host, signal, emit, permissions, buffers } = turn;
+  return {
+    host,
+    signal,
+    buffers,
+    sandbox,
+    seen: turn.session.conversation.seen,
+    acceptsImages: turn.model().acceptsImages,
+    outputLimit: outputLimitOf(turn),
+    isHidden: (path) => permissions.isHidden(path),
+    authorize: (access, reason) => permissions.authorize({ call, access, reason }, signal),
+    showOutput: (stream, text) => emit({ type: 'tool_output', key: call.key, stream, text }),
+    showProgress: (text) => emit({ type: 'tool_progress', key: call.key, text }),
+  };
+}
+
+/** Throws unless the call may run. */
+async function authorize(turn: Turn, tool: Tool, args: unknown, call: CallSummary, access: Access) {
+  let shownPath: string | undefined;
+  // Called only when the user is asked, which may take long enough for a link to be pointed elsewhere.
+  const preview = async () => {
+    shownPath = call.path && (await realPathOf(call.path));
+    return tool.preview?.(args, toolContext(turn, call));
+  };
+  const verdict = await turn.permissions.authorize({ call, access, preview }, turn.signal);
+  turn.signal.throwIfAborted();
+  if (!verdict.allowed) throw new ToolError(verdict.reason);
+  if (call.path && shownPath && shownPath !== (await realPathOf(call.path))) {
+    throw new ToolError(`Not run: ${call.subject} now leads to another file than the one that was approved.`);
+  }
+  return verdict;
+}
+
+async function runTool(turn: Turn, tool: Tool, args: unknown, call: CallSummary, access: Access): Promise<ToolResult> {
+  const { hooks, signal } = turn;
+  await hooks.before(call, args, signal);
+  const verdict = await authorize(turn, tool, args, call, access);
+  const run = async () => {
+    signal.throwIfAborted();
+    return hooks.after(call, args, await tool.run(args, toolContext(turn, call, verdict.sandbox)), signal);
+  };
+  return verdict.readOnly ? run() : turn.trackChanges(access, run);
+}
+
+/** Never throws: a call that cannot be run becomes a plan that fails. */
+function plan(turn: Turn, tools: readonly Tool[], { key, name, arguments: text }: ToolCall): Plan {
+  const tool = tools.find((candidate) => candidate.name === name) ?? turn.findTool(name);
+  const call: CallSummary = { key, name, kind: tool?.kind ?? 'run', subject: '' };
+  try {
+    const names = tools.map((candidate) => candidate.name);
+    if (!tool) throw new ToolError(`There is no tool named "${name}".${didYouMean(name, names)}`);
+    const args = parseArguments(tool.schema, text);
+    const access = tool.access(args, turn.host);
+    call.subject = tool.subject(args);
+    if ('path' in access) call.path = access.path;
+    return { call, concurrent: tool.concurrent, run: () => runTool(turn, tool, args, call, access) };
+  } catch (error) {
+    return { call, concurrent: true, run: () => Promise.resolve(failure(turn, error)) };
+  }
+}
+
+function failure({ host, signal }: Turn, error: unknown): ToolResult {
+  if (error instanceof ToolError) return { text: error.message, isError: true };
+  if (signal.aborted) return { text: 'Interrupted by the user.', isError: true };
+  host.log.warn('A tool failed', error);
+  return { text: messageOf(error), isError: true };
+}
+
+async function execute(turn: Turn, planned: Plan): Promise<void> {
+  const { call } = planned;
+  turn.emit({ type: 'tool_start', call });
+  const result = turn.signal.aborted
+    ? { text: 'Not run: interrupted by the user.', isError: true }
+    : await planned.run().catch((error: unknown) => failure(turn, error));
+  const text = await limitOutput(result.text, outputLimitOf(turn), turn.host);
+  const { isError, display, seen, pinned } = result;
+  turn.host.log.debug('Tool call', { name: call.name, isError });
+  turn.session.add({ role: 'tool', call, content: contentOf({ ...result, text }), isError, display, seen, pinned });
+}
+
+/** Gives every call a result, also after an abort. A call that may change something runs alone, in its place. */
+export async function executeCalls(turn: Turn, tools: readonly Tool[], calls: readonly ToolCall[]): Promise<void> {
+  const running = new Set<Promise<void>>();
+  for (const planned of calls.map((call) => plan(turn, tools, call))) {
+    if (planned.concurrent) {
+      const done: Promise<void> = execute(turn, planned).then(() => void running.delete(done));
+      running.add(done);
+      if (running.size >= MAX_CONCURRENT) await Promise.race(running);
+    } else {
+      await Promise.all(running);
+      await execute(turn, planned);
+    }
+  }
+  await Promise.all(running);
+}

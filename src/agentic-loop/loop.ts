@@ -1,0 +1,125 @@
+// The agentic loop: ask the model, run what it calls, and go on until it has an answer or must be stopped.
+import { note, type AssistantMessage } from '../conversation/messages.ts';
+import { count } from '../platform/text.ts';
+import { Compactor } from './compaction.ts';
+import { classify, explain } from './errors.ts';
+import type { TurnResult } from './events.ts';
+import { executeCalls } from './executor.ts';
+import { FollowUp, type Ending } from './follow-up.ts';
+import { prefixOf, type Prefix } from './prefix.ts';
+import { Repetition } from './repetition.ts';
+import { requestReply } from './request.ts';
+import { recordTokens } from './tokens.ts';
+import type { Turn } from './turn.ts';
+
+const WARN_AT_REPEATS = 3;
+const STOP_AT_REPEATS = 6;
+const MAX_OVERFLOWS = 2;
+
+/** Works on the conversation as it stands. Never rejects, and leaves no call without a result. */
+export const runLoop = (turn: Turn): Promise<Omit<TurnResult, 'usage'>> => new Loop(turn).run();
+
+class Loop {
+  private steps = 0;
+  private prefix: Prefix;
+  private hasWarnedOfCuts = false;
+  private repetition = new Repetition();
+  private readonly compactor: Compactor;
+  private readonly followUp: FollowUp;
+
+  constructor(private readonly turn: Turn) {
+    this.prefix = prefixOf(turn.system(), turn.tools());
+    this.compactor = new Compactor(turn);
+    this.followUp = new FollowUp(turn.answerFormat);
+  }
+
+  async run(): Promise<Omit<TurnResult, 'usage'>> {
+    let ending: Ending | undefined;
+    try {
+      while (!ending) ending = this.limitReached() ?? (await this.step());
+    } catch (error) {
+      const { host, signal } = this.turn;
+      if (!signal.aborted) host.log.error('The turn failed', error);
+      ending = signal.aborted
+        ? { stopReason: 'aborted' }
+        : { stopReason: 'error', error: host.log.mask(explain(error)) };
+    }
+    return { text: this.followUp.text, steps: this.steps, ...ending };
+  }
+
+  private limitReached(): Ending | undefined {
+    const { signal, maxSteps } = this.turn;
+    if (signal.aborted) return { stopReason: 'aborted' };
+    if (this.steps >= maxSteps) {
+      return { stopReason: 'max_steps', error: `Stopped at the limit of ${count(maxSteps, 'step')}.` };
+    }
+    const error = this.turn.overBudget();
+    return error === undefined ? undefined : { stopReason: 'max_cost', error };
+  }
+
+  private async step(): Promise<Ending | undefined> {
+    const { turn } = this;
+    for (const message of await turn.arrivals()) {
+      turn.session.add(message);
+      if (message.typed !== undefined) this.repetition = new Repetition();
+    }
+    this.prefix = prefixOf(turn.system(), turn.tools(), this.prefix);
+    const reply = await this.ask();
+    this.followUp.add(reply);
+    if (reply.cutOff === 'aborted') {
+      if (reply.text || reply.reasoning) turn.session.add(reply);
+      return { stopReason: 'aborted' };
+    }
+    this.steps += 1;
+    this.warnIfPromptWasCut(reply);
+    turn.session.add(reply);
+    if (reply.toolCalls.length > 0 && reply.cutOff !== 'refusal') return this.runCalls(reply);
+
+    const verdict = this.followUp.judge(reply);
+    if (typeof verdict !== 'string') return verdict.stopReason === 'end_turn' && turn.hasQueued() ? undefined : verdict;
+    turn.session.add(note(verdict));
+    return undefined;
+  }
+
+  private async ask(): Promise<AssistantMessage> {
+    const { turn, compactor } = this;
+    const { system, specs: tools, tokens } = this.prefix;
+    await compactor.makeRoom(tokens);
+    for (let overflows = 0; ; overflows += 1) {
+      const messages = turn.session.conversation.context.map(({ message }) => message);
+      const request = { system, tools, messages, cacheKey: turn.session.id, outputSchema: turn.answerFormat?.schema };
+      try {
+        return await requestReply(turn.model(), request, turn);
+      } catch (error) {
+        if (classify(error) !== 'overflow' || overflows === MAX_OVERFLOWS) throw error;
+        await compactor.recover(error, tokens);
+      }
+    }
+  }
+
+  private async runCalls(reply: AssistantMessage): Promise<Ending | undefined> {
+    const { session } = this.turn;
+    await executeCalls(this.turn, this.prefix.tools, reply.toolCalls);
+    const step = session.conversation.context.slice(-1 - reply.toolCalls.length);
+    const repeats = this.repetition.add(step.map(({ message }) => message));
+    if (repeats >= STOP_AT_REPEATS) {
+      const error = `Stopped: the model made the same call ${repeats} times with the same result. Tell it what to try.`;
+      return { stopReason: 'repetition', error };
+    }
+    if (repeats === WARN_AT_REPEATS) {
+      session.add(note('You are repeating yourself, with the same result. Try another way, or say what stops you.'));
+    }
+    return undefined;
+  }
+
+  /** Ollama drops the start of a prompt that is too long, and says nothing. It shows only in the token count. */
+  private warnIfPromptWasCut({ usage }: AssistantMessage): void {
+    const counted = usage?.inputTokens ?? 0;
+    if (this.hasWarnedOfCuts || counted < 1024 || counted > 32_768) return;
+    const estimate = this.prefix.tokens + recordTokens(this.turn.session.conversation.context);
+    if (counted >= estimate / 2) return;
+    this.hasWarnedOfCuts = true;
+    const text = `The server read ${count(counted, 'token')} of about ${count(estimate, 'token')}, so it may be cutting the prompt. Enlarge its window (Ollama: OLLAMA_CONTEXT_LENGTH), or set this model's contextWindow to the real size.`;
+    this.turn.emit({ type: 'notice', level: 'warn', text });
+  }
+}
