@@ -1,0 +1,130 @@
+// The user's own commands, run at fixed points of a conversation. See docs/hooks.md.
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { TurnResult } from '../agentic-loop/events.ts';
+import type { CallHooks } from '../agentic-loop/turn.ts';
+import type { Config, HookConfig } from '../config/schema.ts';
+import type { CallSummary } from '../conversation/messages.ts';
+import { messageOf } from '../platform/errors.ts';
+import type { Host } from '../platform/host.ts';
+import type { JsonObject } from '../platform/json.ts';
+import { ProcessTree } from '../platform/process-tree.ts';
+import { head, oneLine } from '../platform/text.ts';
+import { shellArgv } from '../tools/shell/shell.ts';
+import { hashFile, recordOf } from '../tools/staleness.ts';
+import { ToolError, type ToolResult } from '../tools/types.ts';
+import type { Services } from './services.ts';
+
+type HookEvent = keyof NonNullable<Config['hooks']>;
+
+interface HookRun {
+  command: string;
+  /** Both streams. */
+  output: string;
+  /** How it failed, if it did: "exited with 2". */
+  failure?: string;
+}
+
+const DEFAULT_TIMEOUT_MS = 60_000;
+const MAX_OUTPUT_LENGTH = 20_000;
+/** How long output is awaited from children that the hook leaves behind. */
+const DRAIN_MS = 200;
+
+async function runHook(host: Host, hook: HookConfig, input: JsonObject, signal: AbortSignal): Promise<HookRun> {
+  const { command, timeoutMs = DEFAULT_TIMEOUT_MS } = hook;
+  const [program = '', ...args] = shellArgv(command, host);
+  const env = { ...host.env, PROTOAGENT_FILE: typeof input.path === 'string' ? input.path : '' };
+  const tree = new ProcessTree(program, args, { cwd: host.cwd, env });
+  const { child } = tree;
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    stream?.setEncoding('utf8').on('data', (text: string) => (output = head(output + text, MAX_OUTPUT_LENGTH)));
+  }
+  child.stdin?.on('error', () => {}).end(`${JSON.stringify(input)}\n`);
+  const closed = once(child, 'close').catch(() => {});
+  const timeout = new AbortController();
+  const timer = setTimeout(() => timeout.abort(), timeoutMs);
+  let failure: string | undefined;
+  try {
+    await once(child, 'exit', { signal: AbortSignal.any([signal, timeout.signal]) });
+    await Promise.race([closed, sleep(DRAIN_MS)]);
+    if (child.exitCode !== 0) failure = `exited with ${child.exitCode ?? child.signalCode}`;
+  } catch (error) {
+    failure = timeout.signal.aborted ? `timed out after ${timeoutMs} ms` : `did not finish: ${messageOf(error)}`;
+  } finally {
+    clearTimeout(timer);
+    await tree.end();
+  }
+  return { command, output: output.trim(), failure };
+}
+
+const matches = (pattern: string, name: string) =>
+  new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}$`).test(name);
+
+const report = ({ command, output, failure }: HookRun) =>
+  `The hook \`${oneLine(command, 80)}\` ${failure ?? 'says'}${output ? `:\n${output}` : '.'}`;
+
+export class Hooks implements CallHooks {
+  constructor(
+    private readonly services: Pick<Services, 'host' | 'settings' | 'prompter'>,
+    private readonly sessionId: string,
+  ) {}
+
+  /** What they print is for the model. */
+  async sessionStart(isResumed: boolean, signal: AbortSignal): Promise<string> {
+    let printed = '';
+    for await (const run of this.run('sessionStart', { isResumed }, signal)) {
+      if (run.failure) this.services.prompter.notify({ level: 'warn', text: report(run) });
+      else if (run.output) printed += `${report(run)}\n`;
+    }
+    return printed;
+  }
+
+  /** A guard that fails in any way blocks the call, because a broken guard must not wave calls through. */
+  async before(call: CallSummary, input: unknown, signal: AbortSignal): Promise<void> {
+    for await (const run of this.run('beforeTool', { tool: call.name, input, path: call.path }, signal)) {
+      if (run.failure) throw new ToolError(`Blocked. ${report(run)}`);
+    }
+  }
+
+  async after(call: CallSummary, input: unknown, result: ToolResult, signal: AbortSignal): Promise<ToolResult> {
+    const details = { tool: call.name, input, path: call.path, output: result.text, isError: result.isError ?? false };
+    if (this.hooksFor('afterTool', call.name).length === 0) return result;
+    const written = call.kind === 'change' ? Object.keys(result.seen ?? {}) : [];
+    const hashes = await Promise.all(written.map(hashFile));
+
+    const remarks: string[] = [];
+    for await (const run of this.run('afterTool', details, signal)) {
+      if (run.output || run.failure) remarks.push(report(run));
+    }
+    // A formatter's change to the file just written is the agent's own, and must not make the file stale.
+    const seen = { ...result.seen };
+    for (const [index, path] of written.entries()) {
+      const hash = await hashFile(path);
+      if (hash === undefined || hash === hashes[index]) continue;
+      seen[path] = recordOf(hash, 1);
+      remarks.push('A hook then changed the file, so its text and line numbers may differ from the above.');
+    }
+    return { ...result, seen, text: [result.text, ...remarks].join('\n\n') };
+  }
+
+  async turnEnd({ text, stopReason }: Pick<TurnResult, 'text' | 'stopReason'>, signal: AbortSignal): Promise<void> {
+    for await (const run of this.run('turnEnd', { text, stopReason }, signal)) {
+      if (run.failure || run.output)
+        this.services.prompter.notify({ level: run.failure ? 'warn' : 'info', text: report(run) });
+    }
+  }
+
+  private hooksFor(event: HookEvent, tool?: string): HookConfig[] {
+    const hooks = this.services.settings.current.hooks?.[event] ?? [];
+    return hooks.filter(({ tools }) => !tool || !tools || tools.some((pattern) => matches(pattern, tool)));
+  }
+
+  private async *run(event: HookEvent, details: JsonObject & { tool?: string }, signal: AbortSignal) {
+    const { host } = this.services;
+    for (const hook of this.hooksFor(event, details.tool)) {
+      if (signal.aborted) return;
+      yield await runHook(host, hook, { event, sessionId: this.sessionId, cwd: host.cwd, ...details }, signal);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+// What the program tells the model on the way. Each note is pinned, so the session shows whether it was given.
+import { dirname } from 'node:path';
+import { nestedInstructions } from '../context/instructions.ts';
+import { note, type Message, type UserMessage } from '../conversation/messages.ts';
+import type { Session } from '../sessions/session.ts';
+import type { Services } from './services.ts';
+
+const PLAN_ON = 'Plan mode is on: look into the task and propose a plan. Edits and changing commands are refused.';
+const PLAN_OFF = 'Plan mode is off: you may make changes again.';
+
+function foldersWorkedIn(message: Message): string[] {
+  if (message.role === 'assistant' || (message.role === 'tool' && message.isError)) return [];
+  const files = Object.keys(message.seen ?? {});
+  if (files.length > 0) return files.map((file) => dirname(file));
+  return message.role === 'tool' && message.call.path ? [message.call.path] : [];
+}
+
+/** Make one for each turn. */
+export class Notes {
+  private readonly visited = new Set<string>();
+  private lookedAt: number;
+
+  constructor(
+    private readonly services: Pick<Services, 'host' | 'prompter' | 'permissions'>,
+    private readonly session: Session,
+  ) {
+    this.lookedAt = session.conversation.transcript.length;
+  }
+
+  /** The mode is not in the system prompt, because changing that would empty the provider's cache. */
+  aboutMode(): UserMessage[] {
+    const wanted = this.services.permissions.mode === 'plan' ? PLAN_ON : PLAN_OFF;
+    return (this.session.conversation.pinned.get('mode') ?? PLAN_OFF) === wanted ? [] : [note(wanted, 'mode')];
+  }
+
+  /** The instructions of the folders that the agent has newly worked in. */
+  async aboutFolders(): Promise<UserMessage[]> {
+    const { host, prompter } = this.services;
+    const { transcript, pinned } = this.session.conversation;
+    const folders = transcript.slice(this.lookedAt).flatMap(({ message }) => foldersWorkedIn(message));
+    this.lookedAt = transcript.length;
+    const found = await Promise.all(folders.map((folder) => nestedInstructions(folder, this.visited, host, prompter)));
+    return found.flat().flatMap(({ path, text: instructions }) => {
+      const text = `Follow these instructions for the files in their folder.\n${instructions}`;
+      return pinned.get(path) === text ? [] : note(text, path);
+    });
+  }
+}

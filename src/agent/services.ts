@@ -1,0 +1,26 @@
+import type { CredentialStore } from '../auth/types.ts';
+import type { Settings } from '../config/types.ts';
+import type { Prompter } from '../conversation/prompter.ts';
+import type { Mcp } from '../mcp/types.ts';
+import type { Permissions } from '../permissions/types.ts';
+import type { Host } from '../platform/host.ts';
+import type { Model } from '../providers/types.ts';
+import type { SessionStore } from '../sessions/store.ts';
+import type { Jobs } from '../tools/shell/jobs.ts';
+import type { EditorBuffers } from '../tools/types.ts';
+
+/** What an agent works with. These outlast any one conversation. */
+export interface Services {
+  host: Host;
+  prompter: Prompter;
+  settings: Settings;
+  credentials: CredentialStore;
+  permissions: Permissions;
+  sessions: SessionStore;
+  jobs: Jobs;
+  /** Absent where no server is configured. */
+  mcp?: Mcp;
+  buffers?: EditorBuffers;
+  /** The model `provider/model`, or else the default one, as the settings are now. Throws UsageError. */
+  resolveModel(ref?: string): Promise<Model>;
+}

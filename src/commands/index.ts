@@ -1,0 +1,82 @@
+import type { Agent, Prompt } from '../agent/agent.ts';
+import { fillTemplate } from '../context/markdown-commands.ts';
+import { textPart } from '../conversation/messages.ts';
+import { UsageError } from '../platform/errors.ts';
+import { codeSpan, plain } from '../platform/markdown.ts';
+import { nearest } from '../platform/text.ts';
+import { compactCommand, contextCommand, costCommand } from './context.ts';
+import { diffCommand } from './diff.ts';
+import { initCommand, skillsCommand, todosCommand } from './project.ts';
+import { modeCommand } from './mode.ts';
+import { rewindCommand, undoCommand } from './rewind.ts';
+import { clearCommand, exportCommand, resumeCommand } from './sessions.ts';
+import type { CommandContext, SlashCommand } from './types.ts';
+
+const BUILT_IN = [
+  clearCommand,
+  resumeCommand,
+  exportCommand,
+  modeCommand,
+  compactCommand,
+  contextCommand,
+  costCommand,
+  undoCommand,
+  rewindCommand,
+  diffCommand,
+  todosCommand,
+  skillsCommand,
+  initCommand,
+];
+
+/** A path such as /etc/hosts is no command, so a prompt may begin with one. */
+const COMMAND_LINE = /^\/([^\s/]+)(?:\s+([^]*))?$/;
+
+export const isCommandLine = (text: string): boolean => COMMAND_LINE.test(text.trim());
+
+const typedLine = (name: string, args: string) => `/${name} ${args}`.trim();
+
+function helpCommand(commands: () => SlashCommand[]): SlashCommand {
+  const row = ({ name, argumentHint = '', description }: SlashCommand) =>
+    `- ${codeSpan(typedLine(name, argumentHint))} ${plain(description)}`;
+  return {
+    name: 'help',
+    description: 'List the commands',
+    run: (_, context) => context.print(commands().map(row).join('\n')),
+  };
+}
+
+/** The built-in ones, the front end's `extra`, the user's own and MCP prompts. Of two with one name, the first wins. */
+export function listCommands(agent: Agent, extra: SlashCommand[]): SlashCommand[] {
+  const own = agent.project.commands.map(({ template, ...command }): SlashCommand => ({
+    ...command,
+    run: (args) => ({ typed: typedLine(command.name, args), content: [textPart(fillTemplate(template, args))] }),
+  }));
+  const prompts = (agent.services.mcp?.prompts() ?? []).map((prompt): SlashCommand => ({
+    ...prompt,
+    run: async (args, { signal }) => ({
+      typed: typedLine(prompt.name, args),
+      content: await prompt.load(args, signal),
+    }),
+  }));
+  const all = [helpCommand(() => listCommands(agent, extra)), ...BUILT_IN, ...extra, ...own, ...prompts];
+  return all.filter(({ name }, index) => all.findIndex((other) => other.name === name) === index);
+}
+
+/** Runs a line for which `isCommandLine` holds. Throws, with a message for the user, where that fails. */
+export async function runCommand(line: string, context: CommandContext, extra: SlashCommand[]): Promise<Prompt | void> {
+  const [, name = '', args = ''] = COMMAND_LINE.exec(line.trim()) ?? [];
+  const commands = listCommands(context.agent, extra);
+  const command =
+    commands.find((known) => known.name === name) ?? commands.find((known) => known.name === name.toLowerCase());
+  if (!command) {
+    const [best] = nearest(
+      name,
+      commands.map((known) => known.name),
+    );
+    throw new UsageError(`There is no command /${name}. ${best ? `Did you mean /${best}?` : 'See /help.'}`);
+  }
+  if (command.needsIdle && context.agent.isBusy) {
+    throw new Error(`/${name} cannot run during a turn. Wait for it to end, or stop it first.`);
+  }
+  return command.run(args, context);
+}

@@ -1,0 +1,26 @@
+import { MODES, type Mode } from '../permissions/types.ts';
+import { UsageError } from '../platform/errors.ts';
+import type { SlashCommand } from './types.ts';
+
+export const MODE_DESCRIPTIONS: Record<Mode, string> = {
+  ask: 'Ask before edits and commands',
+  edit: 'Edit without asking; ask before commands',
+  auto: 'Edit, and run commands in a sandbox, without asking',
+  plan: 'Look and plan; change nothing',
+};
+
+export const modeCommand: SlashCommand = {
+  name: 'mode',
+  description: 'Choose what runs without asking',
+  argumentHint: `[${MODES.join('|')}]`,
+  async run(args, context) {
+    const { agent, prompter, signal } = context;
+    const options = MODES.map((mode) => ({ label: mode, hint: MODE_DESCRIPTIONS[mode], value: mode }));
+    const named = MODES.find((mode) => mode === args.toLowerCase());
+    if (args && !named) throw new UsageError(`There is no mode "${args}". Choose from ${MODES.join(', ')}.`);
+    const mode = named ?? (await prompter.choose({ title: `Mode (now ${agent.status.mode})`, options }, signal));
+    if (!mode) return;
+    agent.setMode(mode);
+    context.print(`Mode **${mode}**. ${MODE_DESCRIPTIONS[mode]}.`);
+  },
+};
