@@ -1,0 +1,124 @@
+// Wires an agent together from the flags and the config. Every front end gets its agents from here.
+import { realpath, stat } from 'node:fs/promises';
+import { Agent } from '../agent/agent.ts';
+import type { Services } from '../agent/services.ts';
+import { createCredentialStore } from '../auth/credential-store.ts';
+import type { McpServerConfig } from '../config/mcp-schema.ts';
+import type { Config } from '../config/schema.ts';
+import { openSettings } from '../config/settings.ts';
+import { fillVariables } from '../config/variables.ts';
+import type { Prompter } from '../conversation/prompter.ts';
+import { createPermissions } from '../permissions/permissions.ts';
+import type { Permissions } from '../permissions/types.ts';
+import { messageOf, unlessMissing, UsageError } from '../platform/errors.ts';
+import type { Host } from '../platform/host.ts';
+import { absolutePath } from '../platform/paths.ts';
+import { NoModelError, resolveModel } from '../providers/resolve-model.ts';
+import type { Model } from '../providers/types.ts';
+import type { Session } from '../sessions/session.ts';
+import { SessionStore } from '../sessions/store.ts';
+import { outputFolder } from '../tools/output-limit.ts';
+import { Jobs } from '../tools/shell/jobs.ts';
+import type { EditorBuffers } from '../tools/types.ts';
+import type { AgentFlags } from './options.ts';
+
+export interface OpenOptions extends AgentFlags {
+  session?: string;
+  continue?: boolean;
+  fork?: boolean;
+  /** An editor's servers, beside those of the config. */
+  mcpServers?: Record<string, McpServerConfig>;
+  buffers?: EditorBuffers;
+}
+
+const DEFAULT_MAX_STEPS = 1000;
+
+async function realFolder(typed: string, host: Host): Promise<string> {
+  const path = absolutePath(typed, host);
+  if (!(await unlessMissing(stat(path)))?.isDirectory()) throw new UsageError(`--add-dir: ${path} is not a folder.`);
+  return realpath(path);
+}
+
+async function openPermissions(
+  host: Host,
+  prompter: Prompter,
+  config: Config,
+  flags: AgentFlags,
+): Promise<Permissions> {
+  const { allow = [], ask = [], deny = [] } = fillVariables(config.permissions ?? {}, host.env, 'A permission rule');
+  const permissions = createPermissions({
+    host,
+    prompter,
+    mode: flags.mode ?? 'ask',
+    rules: { allow: [...allow, ...(flags.allow ?? [])], ask, deny: [...deny, ...(flags.deny ?? [])] },
+    extraFolders: await Promise.all((flags.addDir ?? []).map((folder) => realFolder(folder, host))),
+    skipPermissions: flags.dangerouslySkipPermissions ?? false,
+  });
+  permissions.addReadableFolder(outputFolder(host));
+  return permissions;
+}
+
+function openSession(sessions: SessionStore, options: OpenOptions): Promise<Session> | Session {
+  const id = options.continue ? sessions.listHere()[0]?.id : options.session;
+  if (id !== undefined) return options.fork ? sessions.fork(id) : sessions.open(id);
+  if (options.continue) throw new UsageError('This folder has no session to continue. Start one without --continue.');
+  return sessions.create();
+}
+
+/** The flag's model, else the one chosen for this session, else the config's, else what the first-run setup finds. */
+async function chooseModel(services: Services, session: Session, flag: string | undefined): Promise<Model> {
+  const { prompter } = services;
+  if (flag === undefined && session.chosenModel !== undefined) {
+    try {
+      return await services.resolveModel(session.chosenModel);
+    } catch (error) {
+      prompter.notify({ level: 'warn', text: `This session's model is not used: ${messageOf(error)}` });
+    }
+  }
+  try {
+    return await services.resolveModel(flag);
+  } catch (error) {
+    if (!(error instanceof NoModelError) || !prompter.isInteractive) throw error;
+    const { runSetup } = await import('../commands/setup.ts');
+    const ref = await runSetup(services);
+    if (ref === undefined) throw error;
+    return services.resolveModel(ref);
+  }
+}
+
+/** Throws UsageError for a wrong flag, config or session id. The caller closes the agent. */
+export async function openAgent(host: Host, prompter: Prompter, options: OpenOptions): Promise<Agent> {
+  const settings = await openSettings(host, prompter, options);
+  const credentials = createCredentialStore(host);
+  const services: Services = {
+    host,
+    prompter,
+    settings,
+    credentials,
+    permissions: await openPermissions(host, prompter, settings.current, options),
+    sessions: new SessionStore(host, prompter),
+    jobs: new Jobs(),
+    buffers: options.buffers,
+    resolveModel: (ref) => resolveModel({ host, config: settings.current, credentials, ref, effort: options.effort }),
+  };
+
+  const session = await openSession(services.sessions, options);
+  try {
+    const agent = await Agent.open(services, {
+      session,
+      model: await chooseModel(services, session, options.model),
+      isModelChosen: options.model !== undefined,
+      limits: { maxSteps: options.maxSteps ?? DEFAULT_MAX_STEPS, maxCostUsd: options.maxCost },
+    });
+    const servers = { ...settings.current.mcp?.servers, ...options.mcpServers };
+    if (Object.keys(servers).length > 0) {
+      const { startMcp } = await import('../mcp/start-mcp.ts');
+      services.mcp = startMcp({ host, servers, prompter, credentials, askModel: agent.ask.bind(agent) });
+    }
+    host.log.info('Opened', { session: session.id, model: agent.status.model, cwd: host.cwd });
+    return agent;
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+}

@@ -1,0 +1,51 @@
+import { Command, CommanderError } from 'commander';
+import type { Host } from '../platform/host.ts';
+import { LOG_LEVELS, type LogLevel } from '../platform/logger.ts';
+import { VERSION } from '../platform/version.ts';
+import { oneOf } from './options.ts';
+import { addRunCommand } from './run.ts';
+
+type AddCommand = (program: Command, host: Host) => void;
+
+/** Each is loaded only when it is named, to keep the way to the first frame short. */
+const SUBCOMMANDS: Record<string, () => Promise<AddCommand>> = {
+  init: async () => (await import('./init.ts')).addInitCommand,
+  sessions: async () => (await import('./sessions.ts')).addSessionsCommand,
+};
+
+function subcommandsFor(args: string[]): string[] {
+  const names = Object.keys(SUBCOMMANDS);
+  if (args.includes('--help') || args.includes('-h')) return names;
+  // With --print, a word such as "init" is the prompt.
+  return args.includes('--print') || args.includes('-p') ? [] : names.filter((name) => args.includes(name));
+}
+
+const logLevelOption = () => oneOf('--log-level <level>', 'how much is logged', LOG_LEVELS);
+
+function addLogLevel(command: Command): void {
+  command.addOption(logLevelOption());
+  command.commands.forEach(addLogLevel);
+}
+
+/** Runs the command that `args` name. One that fails throws, or sets `process.exitCode`. */
+export async function runProgram(args: string[], host: Host): Promise<void> {
+  const program = new Command('protoagent')
+    .description('A coding agent for the terminal.')
+    .version(VERSION)
+    .enablePositionalOptions()
+    .showHelpAfterError('See --help for the options.')
+    .exitOverride()
+    .hook('preAction', (_, command) => {
+      host.log.level = command.optsWithGlobals<{ logLevel?: LogLevel }>().logLevel ?? host.log.level;
+    });
+  addRunCommand(program, host);
+  for (const name of subcommandsFor(args)) (await SUBCOMMANDS[name]?.())?.(program, host);
+  addLogLevel(program);
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    // Commander has printed its message already.
+    if (!(error instanceof CommanderError)) throw error;
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  }
+}
