@@ -18,6 +18,8 @@ export interface BuiltIn {
   defaultModel?: string;
   /** The lists in prices.generated.json that hold its models. */
   priceLists?: string[];
+  /** What its list of models puts before each id. */
+  listPrefix?: RegExp;
   quirks?: Partial<Quirks>;
   /** By the id that a model has in the price list. */
   modelQuirks?: Record<string, Partial<Quirks>>;
@@ -61,6 +63,7 @@ const BUILT_INS: Record<string, BuiltIn> = {
     keyVariable: 'GEMINI_API_KEY',
     defaultModel: 'gemini-3.5-flash',
     priceLists: ['google'],
+    listPrefix: /^models\//,
     quirks: {
       simpleSchemas: true,
       // Google's documented stand-in for the signature of a call that another model made.
