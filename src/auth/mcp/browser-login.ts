@@ -1,0 +1,74 @@
+// The authorization code flow with PKCE. The redirect reaches us by the callback, or pasted by the user.
+import { startAuthorization, validateAuthorizationResponseIssuer } from '@modelcontextprotocol/client';
+import type { Prompter } from '../../conversation/prompter.ts';
+import type { Callback } from './callback-server.ts';
+import { RefusedError, type IssuerClient } from './issuer-client.ts';
+import { openBrowser } from './open-browser.ts';
+import type { Tokens } from './stored-login.ts';
+import type { AuthServices } from './types.ts';
+
+const TIMEOUT_MINUTES = 5;
+
+export async function browserLogin(
+  server: string,
+  issuer: IssuerClient,
+  callback: Callback,
+  services: AuthServices,
+  signal: AbortSignal,
+): Promise<Tokens> {
+  const { metadata, scope, resource } = issuer.grant;
+  const { redirectUri, state } = callback;
+  if (!metadata.authorization_endpoint) throw new Error(`${metadata.issuer} has no browser login. Set "oauth.grant".`);
+  const { authorizationUrl, codeVerifier } = await startAuthorization(metadata.issuer, {
+    metadata,
+    clientInformation: issuer.client,
+    redirectUrl: redirectUri,
+    scope,
+    state,
+    resource,
+  });
+  const hasOpened = await openBrowser(authorizationUrl, services.host);
+  const lead = hasOpened ? 'continue in the browser. If none has opened, go to' : 'open this address in a browser';
+  services.prompter.notify({ level: 'info', text: `To sign in to ${server}, ${lead}:\n${authorizationUrl.href}` });
+
+  const answer = await awaitRedirect(callback, services, signal);
+  // First of all, since nothing in the answer of another issuer may be believed, not even its error (RFC 9207).
+  validateAuthorizationResponseIssuer({
+    iss: answer.get('iss') ?? undefined,
+    expectedIssuer: metadata.issuer,
+    issParameterSupported: metadata.authorization_response_iss_parameter_supported ?? false,
+  });
+  const code = answer.get('code');
+  if (!code) throw new RefusedError(answer.get('error') ?? 'no code', answer.get('error_description'));
+  services.host.log.addSecret(code);
+  return issuer.requestTokens({
+    grant_type: 'authorization_code',
+    code,
+    code_verifier: codeVerifier,
+    redirect_uri: redirectUri,
+  });
+}
+
+async function awaitRedirect(callback: Callback, { host, prompter }: AuthServices, signal: AbortSignal) {
+  const over = new AbortController();
+  const waiting = AbortSignal.any([signal, over.signal]);
+  const timeOut = host.clock.sleep(TIMEOUT_MINUTES * 60_000, waiting).then(
+    () => Promise.reject(new Error(`The login was not completed within ${TIMEOUT_MINUTES} minutes. Start it again.`)),
+    () => undefined,
+  );
+  const pasted = prompter.isInteractive ? [askForRedirect(callback.state, prompter, waiting)] : [];
+  const answer = await Promise.race([callback.received, timeOut, ...pasted]).finally(() => over.abort());
+  if (!answer) throw new Error('The login was cancelled.');
+  return answer;
+}
+
+async function askForRedirect(state: string, prompter: Prompter, signal: AbortSignal) {
+  let detail = 'If the browser is on another machine, paste the address of the page that it ends on.';
+  for (;;) {
+    const pasted = await prompter.input({ title: 'Waiting for the browser', detail }, signal);
+    if (pasted === undefined) return undefined;
+    const answer = URL.parse(pasted.trim())?.searchParams;
+    if (answer?.get('state') === state) return answer;
+    detail = 'That is not where this login ends. Paste the whole address, with its code and state.';
+  }
+}

@@ -1,0 +1,123 @@
+// A server's config entry made ready for use: variables filled in, spellings unified, defaults applied, mistakes named.
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import type { McpServerConfig, TransportKind } from '../config/mcp-schema.ts';
+import { fillVariables } from '../config/variables.ts';
+import { UsageError } from '../platform/errors.ts';
+import type { Host } from '../platform/host.ts';
+import { absolutePath } from '../platform/paths.ts';
+
+const CONNECT_TIMEOUT_MS = 30_000;
+const CALL_TIMEOUT_MS = 120_000;
+/** A longer timer would fire at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const SECRET_NAME = /auth|token|key|secret|password|cookie/i;
+
+export interface LocalEndpoint {
+  transport: 'stdio';
+  command: string;
+  args: string[];
+  env: Record<string, string>;
+  cwd: string;
+}
+
+export interface RemoteEndpoint {
+  transport: Exclude<TransportKind, 'stdio'>;
+  url: string;
+  headers: Record<string, string>;
+}
+
+export interface ServerSettings extends Pick<
+  McpServerConfig,
+  'includeTools' | 'excludeTools' | 'oauth' | 'tokenCommand' | 'tokenEnv'
+> {
+  name: string;
+  endpoint: LocalEndpoint | RemoteEndpoint;
+  protocol: NonNullable<McpServerConfig['protocol']>;
+  connectTimeoutMs: number;
+  callTimeoutMs: number;
+  /** Absolute. */
+  roots: string[];
+}
+
+const urlOf = (config: McpServerConfig) => config.url ?? config.serverUrl ?? config.httpUrl;
+
+export const isEnabled = (config: McpServerConfig): boolean => config.enabled ?? !config.disabled;
+
+export const connectTimeoutOf = (config: McpServerConfig): number =>
+  Math.min(config.timeoutMs ?? CONNECT_TIMEOUT_MS, LONGEST_TIMER_MS);
+
+/** The command or the address as it is written, without the parts of an address that tend to hold a key. */
+export const targetOf = (config: McpServerConfig): string =>
+  urlOf(config)?.replace(/(?<=\/\/)[^/]*@|\?.*/g, '') ?? [config.command, ...(config.args ?? [])].join(' ');
+
+/** Throws UsageError for an entry that cannot work. */
+export function resolveSettings(name: string, written: McpServerConfig, host: Host): ServerSettings {
+  const config = fillVariables(written, host.env, 'Its config');
+  const transport = transportOf(config);
+  const endpoint = transport === 'stdio' ? localEndpoint(config, host) : remoteEndpoint(transport, config, host);
+  const { includeTools, excludeTools, oauth, tokenCommand, tokenEnv, protocol = 'auto', roots = ['.'] } = config;
+  if (oauth && tokenCommand) throw new UsageError('Its config has both "oauth" and "tokenCommand". Keep one.');
+  return {
+    name,
+    endpoint,
+    protocol,
+    connectTimeoutMs: connectTimeoutOf(config),
+    callTimeoutMs: Math.min(config.timeoutMs ?? CALL_TIMEOUT_MS, LONGEST_TIMER_MS),
+    roots: roots.map((root) => absolutePath(root, host)),
+    includeTools,
+    excludeTools,
+    oauth,
+    tokenCommand,
+    tokenEnv,
+  };
+}
+
+function transportOf(config: McpServerConfig): TransportKind {
+  const { type, command } = config;
+  if (type === 'stdio' || type === 'sse' || type === 'websocket') return type;
+  if (type === 'ws' || /^wss?:/i.test(urlOf(config) ?? '')) return 'websocket';
+  if (type !== undefined) return 'http';
+  if (Boolean(command) === Boolean(urlOf(config))) throw new UsageError('Give it either a "command" or a "url".');
+  return command ? 'stdio' : 'http';
+}
+
+function localEndpoint(config: McpServerConfig, host: Host): LocalEndpoint {
+  const { command, args = [], env, cwd = '.', oauth, tokenCommand, tokenEnv } = config;
+  if (!command) throw new UsageError('A stdio server needs a "command".');
+  if (Boolean(oauth ?? tokenCommand) !== Boolean(tokenEnv)) {
+    throw new UsageError('To hand a stdio server a token, set "tokenEnv" together with "oauth" or "tokenCommand".');
+  }
+  if (oauth && !oauth.issuer) throw new UsageError('A stdio server cannot name its own "oauth.issuer". Set it.');
+  return {
+    transport: 'stdio',
+    command: command.startsWith('~') ? absolutePath(command, host) : command,
+    args: args.map(String),
+    env: asStrings(env, host),
+    cwd: absolutePath(cwd, host),
+  };
+}
+
+function remoteEndpoint(transport: RemoteEndpoint['transport'], config: McpServerConfig, host: Host): RemoteEndpoint {
+  const url = URL.parse(urlOf(config) ?? '');
+  const scheme = transport === 'websocket' ? 'ws' : 'http';
+  if (url?.protocol !== `${scheme}:` && url?.protocol !== `${scheme}s:`) {
+    throw new UsageError(`Its "url" must be an address that starts with ${scheme}:// or ${scheme}s://.`);
+  }
+  if (url.username || url.password) throw new UsageError('Move the login from its "url" to an Authorization header.');
+  asStrings(Object.fromEntries(url.searchParams), host);
+  const headers = asStrings(config.headers, host);
+  for (const [name, value] of Object.entries(headers)) {
+    validateHeaderName(name);
+    validateHeaderValue(name, value);
+  }
+  return { transport, url: url.href, headers };
+}
+
+/** Also tells the log of those values whose names mark them as secrets. */
+function asStrings(values: McpServerConfig['env'] = {}, { log }: Host): Record<string, string> {
+  const entries = Object.entries(values).map(([name, value]) => [name, String(value)] as const);
+  for (const [name, value] of entries) {
+    if (SECRET_NAME.test(name)) log.addSecret(value.replace(/^(Bearer|Basic|Token) /i, ''));
+  }
+  return Object.fromEntries(entries);
+}

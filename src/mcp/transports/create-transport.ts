@@ -1,0 +1,38 @@
+import type { Authorizer } from '../../auth/mcp/authorizer.ts';
+import type { Host } from '../../platform/host.ts';
+import type { Fetch } from '../../platform/http.ts';
+import { LoginNeededError } from '../errors.ts';
+import type { ServerSettings } from '../settings.ts';
+import { sseTransport, streamableTransport } from './http.ts';
+import { StdioTransport } from './stdio.ts';
+import type { ServerTransport } from './types.ts';
+
+interface Means {
+  host: Host;
+  authorizer: Authorizer;
+  fetch: Fetch;
+}
+
+/** `token` is for the transports that present it once, at the start. Over HTTP each request asks for its own. */
+export async function createTransport(
+  { name, endpoint, tokenEnv }: ServerSettings,
+  { host, authorizer, fetch }: Means,
+  token: string | undefined,
+): Promise<ServerTransport> {
+  switch (endpoint.transport) {
+    case 'stdio': {
+      if (!tokenEnv) return new StdioTransport(name, endpoint, host);
+      if (!token) throw new LoginNeededError('It needs a login.');
+      return new StdioTransport(name, { ...endpoint, env: { ...endpoint.env, [tokenEnv]: token } }, host);
+    }
+    case 'http':
+      return streamableTransport(endpoint, authorizer.authorize(fetch));
+    case 'sse':
+      return sseTransport(endpoint, authorizer.authorize(fetch));
+    case 'websocket': {
+      const { WebSocketTransport } = await import('./websocket.ts');
+      const headers = { ...endpoint.headers, ...(token && { authorization: `Bearer ${token}` }) };
+      return new WebSocketTransport({ ...endpoint, headers });
+    }
+  }
+}

@@ -1,0 +1,24 @@
+/** Settles as `work` does, or rejects as soon as one of `signals` aborts. The work itself goes on. */
+export async function untilAborted<T>(work: Promise<T>, ...signals: AbortSignal[]): Promise<T> {
+  const done = new AbortController();
+  const aborted = new Promise<never>((_, reject) => {
+    const abort = () => reject(new Error('The request was cancelled.'));
+    for (const signal of signals) {
+      if (signal.aborted) abort();
+      signal.addEventListener('abort', abort, { signal: done.signal });
+    }
+  });
+  try {
+    return await Promise.race([work, aborted]);
+  } finally {
+    done.abort();
+  }
+}
+
+/** Resolves when `work` settles, the time is up or one of `signals` aborts, whichever is first. */
+export async function waitAtMost(work: Promise<unknown>, ms: number, ...signals: AbortSignal[]): Promise<void> {
+  const late = new AbortController();
+  const timer = setTimeout(() => late.abort(), ms);
+  await untilAborted(work, late.signal, ...signals).catch(() => {});
+  clearTimeout(timer);
+}
