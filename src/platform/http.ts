@@ -10,7 +10,7 @@ export interface FetchOptions {
 /** A `fetch` that honours the proxy variables of `env`. Loopback is never proxied. Every request goes through one. */
 export function createFetch(env: Env, { idleTimeoutMs = 300_000 }: FetchOptions = {}): Fetch {
   const connect = async () => {
-    const { default: undici } = await import('undici');
+    const undici = await import('./undici.ts');
     const variable = (name: string) => env[name] ?? env[name.toUpperCase()] ?? '';
     const dispatcher = new undici.EnvHttpProxyAgent({
       httpProxy: variable('http_proxy'),
