@@ -52,7 +52,7 @@ export function App(props: AppProps) {
 
 function Question({ dialog, takesKeys, composer, live, canvas: screen }: AppProps & { dialog: OpenDialog }) {
   const isTyping = !takesKeys && composer.field.text !== '';
-  const shared = { takesKeys, canvas: sized(screen, screen.height - (screen.height > 12 ? 3 : 0)) };
+  const shared = { takesKeys, canvas: sized(screen, screen.height - (screen.height > 12 ? 3 : 1)) };
   const Asker = live.status ? ConfigDialog : InlineSetup;
   return (
     <Box flexDirection="column" marginTop={1}>

@@ -40,7 +40,7 @@ export function openTerminal(world, args = [], { columns = 80, rows = 24, env = 
     cols: columns,
     rows,
     cwd: world.path(),
-    env: { ...world.env, TERM: 'xterm-256color', ...env },
+    env: { ...world.env, TERM: 'xterm-256color', TERM_PROGRAM: 'vscode', ...env },
   });
   let output = '';
   let exit;

@@ -6,7 +6,6 @@ import { narrowed, type Canvas } from '../theme.ts';
 import { diffSummary } from './Diff.ts';
 import { BAR_WIDTH, LeftBar } from './LeftBar.tsx';
 import { menuRows } from './menu-rows.ts';
-import { Rows } from './Rows.tsx';
 
 interface Props {
   dialog: ApprovalDialog;
@@ -48,9 +47,6 @@ export function ApprovalPrompt({ dialog, takesKeys, canvas: outside }: Props) {
   const areRulesPinned = rules.length <= MAX_RULE_ROWS && height >= ROOMY;
   const foot = [...gap, ...answerRows(dialog, canvas), ...gap, ...(areRulesPinned ? rules : []), hint];
   const body = areRulesPinned ? dialog.body(canvas) : [...dialog.body(canvas), ...rules];
-  return (
-    <LeftBar colour={theme.warn}>
-      <Rows rows={[...title, ...dialog.viewport.show(body, height - title.length - foot.length, canvas), ...foot]} />
-    </LeftBar>
-  );
+  const rows = [...title, ...dialog.viewport.show(body, height - title.length - foot.length, canvas), ...foot];
+  return <LeftBar colour={theme.warn} rows={rows} />;
 }

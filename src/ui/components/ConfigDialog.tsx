@@ -8,7 +8,6 @@ import { hang, truncate, wrap } from '../text/wrap.ts';
 import { narrowed, type Canvas } from '../theme.ts';
 import { BAR_WIDTH, LeftBar } from './LeftBar.tsx';
 import { menuRows } from './menu-rows.ts';
-import { Rows } from './Rows.tsx';
 
 export interface ConfigDialogProps {
   dialog: ChoiceDialog<unknown> | InputDialog;
@@ -50,9 +49,6 @@ export function ConfigDialog({ dialog, takesKeys, canvas: outside }: ConfigDialo
   const keys = `Enter to ${isChoice ? 'choose' : 'confirm'} · Esc to cancel`;
   const hint = takesKeys ? theme.muted(truncate(keys, width)) : '';
   const body = dialog.viewport.show(detail, room - answer.length, canvas);
-  return (
-    <LeftBar colour={theme.accent}>
-      <Rows rows={[...title, ...body, ...gap, ...answer, ...gap, hint]} />
-    </LeftBar>
-  );
+  const rows = [...title, ...body, ...gap, ...answer, ...gap, hint];
+  return <LeftBar colour={theme.accent} rows={rows} />;
 }

@@ -19,7 +19,8 @@ function layOut({ text, caret }: Field, width: number): { rows: Row[]; caretRow:
   const rows = text.split('\n').flatMap((source) => {
     const [line, lineOffset] = [source.replaceAll('\t', ' '), offset];
     offset += line.length + 1;
-    const starts = widthOf(line) < width ? [0] : rowStarts(line.replace(/(?<= ) /g, '_'), width - 1);
+    // Only one space may overhang, or the caret could stand beyond the edge.
+    const starts = widthOf(line) < width ? [0] : rowStarts(`${line} `.replace(/(?<= ) /g, '_'), width - 1);
     return starts.map((start, index) => ({ start: lineOffset + start, text: line.slice(start, starts[index + 1]) }));
   });
   return { rows, caretRow: rows.findLastIndex(({ start }) => start <= caret) };

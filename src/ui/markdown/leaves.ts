@@ -24,8 +24,9 @@ export interface Step {
   open: Block | undefined;
 }
 
-/** The most lines that prose or a table holds back, waiting to see how it goes on. */
+/** The most that prose or a table holds back, waiting to see how it goes on. */
 const MAX_HELD_LINES = 16;
+const MAX_HELD_LENGTH = 600;
 const TABLE_SLACK = 4;
 const FENCE = /^( *)(`{3,}(?=[^`]*$)|~{3,})\s*([\w+#.-]*)/;
 const STARTS_BLOCK = /^\s*(?:$|```|~~~|>|#{1,6}\s|[-*+]\s|\d{1,9}[.)]\s)/;
@@ -63,7 +64,8 @@ function prose(lines: readonly string[]): Block {
       if (/^[\s|:-]+$/.test(line) && tableOf(header)) {
         return { rows: prose(lines.slice(0, -1)).finish(canvas), open: table(header) };
       }
-      if (STARTS_BLOCK.test(line) || lines.length >= MAX_HELD_LINES) return undefined;
+      const isFull = lines.length >= MAX_HELD_LINES || lines.join('').length >= MAX_HELD_LENGTH;
+      if (isFull || STARTS_BLOCK.test(line)) return undefined;
       return { rows: [], open: prose([...lines, line]) };
     },
   };

@@ -11,6 +11,8 @@ export function colourLevel({ NO_COLOR, FORCE_COLOR, COLORTERM = '', TERM = '', 
   return /256|kitty|ghostty|alacritty|wezterm|foot|direct/.test(TERM) ? 2 : 1;
 }
 
+export const isXtermJs = ({ TERM_PROGRAM = '' }: Env): boolean => /^(vscode|Hyper|Tabby)$/.test(TERM_PROGRAM);
+
 /** A guess, for terminals that do not answer. */
 export const seemsLight = ({ COLORFGBG = '' }: Env): boolean => /;(7|15)$/.test(COLORFGBG);
 

@@ -32,7 +32,11 @@ export class Screen {
   /** What to send first to get rid of the frame, where it cannot just be drawn over. */
   private erasure = ERASE_DOWN;
 
-  constructor(private readonly output: Output) {}
+  /** `cursorDrifts` says that rows which wrap below the cursor push it down, as rows above it do everywhere. */
+  constructor(
+    private readonly output: Output,
+    private readonly cursorDrifts: boolean,
+  ) {}
 
   get width(): number {
     return this.output.columns || 80;
@@ -92,9 +96,11 @@ export class Screen {
   }
 
   private discard(printedRows: number): void {
-    const heightOf = (row: string) => Math.max(1, Math.ceil(widthOf(row) / this.width));
-    const above = this.frame.slice(0, this.cursor.row).reduce((sum, row) => sum + heightOf(row), 0);
-    this.erasure += up(printedRows + above + Math.floor(this.cursor.column / this.width)) + ERASE_DOWN;
+    const { row, column } = this.cursor;
+    const growthOf = (rows: string[]) =>
+      rows.reduce((sum, text) => sum + Math.max(0, Math.ceil(widthOf(text) / this.width) - 1), 0);
+    const drift = this.cursorDrifts ? growthOf(this.frame.slice(row + 1)) : Math.floor(column / this.width);
+    this.erasure += up(printedRows + row + growthOf(this.frame.slice(0, row)) + drift) + ERASE_DOWN;
     [this.frame, this.cursor] = [[], { row: 0, column: 0 }];
   }
 }

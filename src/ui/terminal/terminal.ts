@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Host } from '../../platform/host.ts';
 import { createTheme, type Canvas, type Theme } from '../theme.ts';
-import { alert, ASK_FOR_BACKGROUND, colourLevel, isLight, seemsLight } from './appearance.ts';
+import { alert, ASK_FOR_BACKGROUND, colourLevel, isLight, isXtermJs, seemsLight } from './appearance.ts';
 import type { Key } from './key-names.ts';
 import { listenForKeys } from './keyboard.ts';
 import { Layout } from './layout.ts';
@@ -32,7 +32,7 @@ export class Terminal {
   readonly ended: Promise<number>;
   end: (code: number) => void = () => {};
   fail: (error: unknown) => void = () => {};
-  readonly screen = new Screen(process.stdout);
+  readonly screen: Screen;
   private theme: Theme;
   private readonly layout = new Layout((error) => this.fail(error));
   private program: Program | undefined;
@@ -45,6 +45,7 @@ export class Terminal {
 
   constructor(private readonly host: Host) {
     this.ended = new Promise((resolve, reject) => ([this.end, this.fail] = [resolve, reject]));
+    this.screen = new Screen(process.stdout, isXtermJs(host.env));
     this.theme = createTheme(colourLevel(host.env), seemsLight(host.env));
   }
 

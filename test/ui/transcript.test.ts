@@ -1,0 +1,154 @@
+import { expect, test } from 'vitest';
+import { Attention } from '../../src/ui/attention.ts';
+import { activityOf } from '../../src/ui/components/Spinner.tsx';
+import { todoList } from '../../src/ui/components/TodoList.ts';
+import { Transcript } from '../../src/ui/transcript/transcript.ts';
+import { canvasOf } from './canvas.ts';
+
+const user = (typed) => ({ type: 'user_message', message: { role: 'user', content: [], typed } });
+const reply = (text, more = {}) => ({ type: 'assistant_message', message: { text, toolCalls: [], ...more } });
+const delta = (text) => ({ type: 'text_delta', text });
+const callOf = (key, name = 'read_file', kind = 'read') => ({ key, name, kind, subject: key });
+const start = (call) => ({ type: 'tool_start', call });
+const end = (call, display, text = '', isError = false) => ({
+  type: 'tool_end',
+  message: { role: 'tool', call, display, isError, content: [{ type: 'text', text }] },
+});
+const summary = (text) => ({ type: 'summary', summary: text });
+const command = (more) =>
+  end(callOf('c', 'bash', 'run'), {
+    type: 'command',
+    command: 'make',
+    stdout: '',
+    stderr: '',
+    outcome: 'exited',
+    exitCode: 0,
+    durationMs: 1500,
+    ...more,
+  });
+const numbered = (length) => Array.from({ length }, (_, n) => `row ${n + 1}`).join('\n');
+
+function open(canvas = canvasOf(50)) {
+  const transcript = new Transcript(canvas.highlighter, () => {});
+  /** What one frame prints after `events`. */
+  async function frame(...events) {
+    events.forEach(transcript.apply);
+    await transcript.load();
+    return transcript.draw(canvas).finished.join('\n').replace(/^\n/, '');
+  }
+  return { transcript, frame };
+}
+
+test('a streamed reply is printed once, and a replayed one looks the same', async () => {
+  const whole = reply('One.\n\nTwo.', { reasoning: 'Hm.' });
+  const streamed = await open().frame(
+    user('hi'),
+    { type: 'reasoning_delta', text: 'Hm.' },
+    delta('One.\n'),
+    delta('\nTwo.'),
+    whole,
+  );
+  expect(streamed).toBe('❯ hi\n\n∴ Hm.\n\nOne.\n\nTwo.');
+  expect(await open().frame(user('hi'), user(undefined), whole)).toBe(streamed);
+});
+
+test('a retry says that the answer starts over, and an abort keeps what came', async () => {
+  const retry = { type: 'retry', attempt: 1, maxAttempts: 5, delayMs: 2000, reason: 'Overloaded.' };
+  const stopped = { type: 'turn_end', result: { stopReason: 'aborted' } };
+  expect(await open(canvasOf(70)).frame(delta('```\nHalf'), retry, delta('Again'), stopped)).toBe(
+    '  Half\n\n│ ! Overloaded.\n│ Trying again in 2.0s (1 of 5); the answer starts over.\n\nAgain\n\n│ Stopped.',
+  );
+});
+
+test('the calls of a step stand together, in the order they were made', async () => {
+  const { transcript, frame } = open();
+  const [a, b, c] = [callOf('a.ts'), callOf('todo', 'search_files', 'search'), callOf('c.ts')];
+  expect(await frame(reply(''), start(a), start(b), end(b, summary('2 matches')))).toBe('');
+  expect(activityOf(transcript.live)).toBe('Running read_file');
+  await frame({ type: 'tool_progress', key: 'a.ts', text: 'halfway' });
+  expect(activityOf(transcript.live)).toBe('read_file: halfway');
+  expect(await frame(end(a, summary('9 lines')), reply(''), start(c), end(c, undefined, 'No such file.', true))).toBe(
+    '│ Read a.ts  9 lines\n│ Search todo  2 matches\n\n│ Read c.ts  ✗\n│   No such file.',
+  );
+});
+
+test.each([
+  [{}, '│ Run make  ✓ exit 0 · 1.5s\n│   (no output)'],
+  [{ stdout: 'out\n', stderr: 'err\n', exitCode: 2 }, '│ Run make  ✗ exit 2 · 1.5s\n│   out\n│   stderr\n│   err'],
+  [{ stdout: '\x1b[?1049hso far', outcome: 'timed_out', exitCode: null }, '│ Run make  ✗ timed out · 1.5s\n│   so far'],
+  [
+    { outcome: 'background', jobId: '1' },
+    '│ Run make  in the background · 1.5s\n│   ● Job 1 keeps running. /jobs shows or stops\n│   it.',
+  ],
+])('a command with %j', async (display, expected) => {
+  expect(await open().frame(command(display))).toBe(expected);
+});
+
+test('30 lines of stdout and 10 of stderr show, and all of them once expanded', async () => {
+  const { transcript, frame } = open();
+  const folded = await frame(command({ stdout: numbered(100), stderr: numbered(15) }));
+  expect(folded.match(/row \d+/g)).toHaveLength(40);
+  expect(folded.match(/\d+ more lines/g)).toEqual(['70 more lines', '5 more lines']);
+  transcript.isExpanded = true;
+  transcript.reprint([]);
+  expect((await frame()).match(/row \d+/g)).toHaveLength(115);
+});
+
+test('a diff numbers its lines, and shows a CR only where it is not the rule', async () => {
+  const edit = (diff) =>
+    end(callOf('a.ts', 'edit_file', 'change'), { type: 'diff', path: 'a.ts', diff, added: 1, removed: 1 });
+  expect(await open().frame(edit('@@ -9,2 +9,2 @@\n a\r\n-b\r\n+c\r\n@@ -20 +20 @@\n d\r\n'))).toBe(
+    '│ Edit a.ts  +1 −1\n│    9   a\n│   10 - b\n│   10 + c\n│    ⋮\n│   20   d',
+  );
+  expect(await open().frame(edit('@@ -1 +1 @@\n-b\n+b\r\n'))).toContain('1 + b<U+000D>');
+});
+
+test('code waits for its grammar, even where a frame cuts the fence in two', async () => {
+  const canvas = canvasOf(50, { level: 2 });
+  const { frame } = open(canvas);
+  await frame(delta('```py'));
+  expect(await frame(delta('thon\nreturn\n'))).toBe(`  ${canvas.theme.keyword('return')}`);
+});
+
+test('of a long conversation only the end is printed, with a count of the rest', async () => {
+  const events = Array.from({ length: 2500 }, (_, n) => [user(`question ${n}`), reply(`answer ${n}`)]).flat();
+  const resumed = open();
+  resumed.transcript.replay(events);
+  for (const printed of [await resumed.frame(), await open().frame({ type: 'conversation_reset' }, ...events)]) {
+    expect(printed).toMatch(/4,960 earlier messages[^]*answer 2499$/);
+    expect(printed.match(/question|answer/g)).toHaveLength(40);
+  }
+});
+
+test('a long address in a notice stays on one line', async () => {
+  const address = `http://localhost/${'a'.repeat(80)}`;
+  expect(await open().frame({ type: 'notice', level: 'info', text: `Open ${address} now` })).toBe(
+    `│ Open\n${address}\n│ now`,
+  );
+});
+
+test('todos are printed when the last is done, and a long list shows the part in hand', async () => {
+  const todos = (...statuses) => statuses.map((status, n) => ({ status, content: `step ${n}` }));
+  const status = (list) => ({ type: 'status', status: { todos: list } });
+  const done = status(todos('completed', 'cancelled'));
+  expect(await open().frame(status(todos('completed', 'pending')), done, done)).toBe('✓ step 0\n✗ step 1');
+  expect(todoList(todos('completed', 'completed', 'in_progress', 'pending', 'pending'), 3, canvasOf())).toEqual([
+    '● step 2',
+    '○ step 3',
+    '… 2 of 5 done (/todos)',
+  ]);
+});
+
+test('the user is called back only after looking away', () => {
+  const alerts = [];
+  const attention = new Attention((text) => alerts.push(text), 0);
+  attention.notePhase('working', 0);
+  attention.notePhase('idle', 3000);
+  attention.notePhase('working', 4000);
+  expect(attention.notePhase('working', 20_000)).toBe(16_000);
+  attention.notePhase('asking', 20_000);
+  attention.noteKey(21_000);
+  attention.notePhase('working', 21_000);
+  attention.notePhase('idle', 40_000);
+  expect(alerts).toEqual(['protoagent needs your answer', 'protoagent has finished']);
+});
