@@ -1,6 +1,11 @@
 import type { Rule } from './rule.ts';
+import type { Sandbox } from './types.ts';
 
-export interface Refusal {
+/** More than this would not be read before it is approved. */
+const MAX_OFFERED_RULES = 6;
+const MAX_REASONS = 4;
+
+interface Refusal {
   effect: 'deny';
   /** For the model. */
   reason: string;
@@ -16,6 +21,13 @@ export interface Question {
 
 /** What the rules and the mode say of a request, before anybody is asked. */
 export type Decision = Refusal | Question | { effect: 'allow' };
+
+export interface Judgement {
+  decision: Decision;
+  /** The call is known to change nothing. */
+  readOnly: boolean;
+  sandbox?: Sandbox;
+}
 
 export const ALLOW: Decision = { effect: 'allow' };
 
@@ -34,9 +46,13 @@ export function restriction(find: (effect: 'deny' | 'ask') => Rule | undefined):
   return asking && ask([], `The rule ${asking.text} says to ask.`);
 }
 
-/** Deny beats ask, and ask beats allow. A question that no rule could spare beats one that a rule could. */
+/** Deny beats ask, and ask beats allow. Several questions become one, which rules spare only if they spare each. */
 export function strictest(decisions: readonly (Decision | undefined)[]): Decision {
-  const questions = decisions.filter((decision) => decision?.effect === 'ask');
   const refusal = decisions.find((decision) => decision?.effect === 'deny');
-  return refusal ?? questions.find(({ rules }) => rules.length === 0) ?? questions[0] ?? ALLOW;
+  const questions = decisions.filter((decision) => decision?.effect === 'ask');
+  if (refusal || questions.length === 0) return refusal ?? ALLOW;
+  const rules = [...new Set(questions.flatMap((question) => question.rules))];
+  const canSpare = rules.length <= MAX_OFFERED_RULES && questions.every((question) => question.rules.length > 0);
+  const reasons = [...new Set(questions.flatMap(({ reason }) => reason ?? []))].slice(0, MAX_REASONS);
+  return ask(canSpare ? rules : [], reasons.join(' ') || undefined);
 }

@@ -57,7 +57,26 @@ export class FilePolicy {
   }
 
   isHidden(path: string): boolean {
-    return this.isSecret(path) || this.ruleOn('read', { path, real: path }) !== undefined;
+    return this.isSecret(path) || this.isRuledOut('read', path);
+  }
+
+  /** Whether a deny or an ask rule holds for this path. */
+  isRuledOut(topic: 'read' | 'write', path: string): boolean {
+    return this.ruleOn(topic, { path, real: path }) !== undefined;
+  }
+
+  /** The files and folders that deny and ask rules about reads name outright, wherever they are. */
+  deniedPlaces(): string[] {
+    const rules = [...this.rules.about('deny', 'read'), ...this.rules.about('ask', 'read')];
+    const patterns = rules.map(({ scope }) => scope?.pattern.replace(/\/\*\*?$/, '') ?? '');
+    return patterns
+      .filter((pattern) => /^[/~.][^*]+$/.test(pattern))
+      .map((pattern) => absolutePath(pattern, this.host));
+  }
+
+  /** What stands in the way of seeing its name and size. */
+  guardListing(place: Place): Decision {
+    return this.ruleOn('read', place) ?? ALLOW;
   }
 
   /** What stands in the way of a read, apart from the boundary. */

@@ -14,9 +14,9 @@ export const hasWildcard = (pattern: string): boolean => WILDCARD.test(pattern);
 /** The pattern that matches `text` alone. */
 export const exactText = (text: string): string => text.replaceAll('*', '\\*');
 
-/** `*` stands for any text, and `\*` for a star. There is no backtracking, so no input makes it slow. */
-export function textMatcher(pattern: string): Matcher {
-  const [first = '', ...middle] = pattern.split(WILDCARD).map((piece) => piece.replaceAll('\\*', '*'));
+/** Matches `pieces` in order, with any text between them. There is no backtracking, so no input makes it slow. */
+export function piecesMatcher(pieces: readonly string[]): Matcher {
+  const [first = '', ...middle] = pieces;
   const last = middle.pop();
   if (last === undefined) return (text) => text === first;
   return (text) => {
@@ -30,6 +30,10 @@ export function textMatcher(pattern: string): Matcher {
     return text.length - last.length >= position && text.endsWith(last);
   };
 }
+
+/** `*` stands for any text, and `\*` for a star. */
+export const textMatcher = (pattern: string): Matcher =>
+  piecesMatcher(pattern.split(WILDCARD).map((piece) => piece.replaceAll('\\*', '*')));
 
 /** As `textMatcher`, but `git log *` also matches `git log` with nothing after it. */
 export function commandMatcher(pattern: string): Matcher {

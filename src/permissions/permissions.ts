@@ -1,10 +1,10 @@
 // Decides whether a call may go ahead, and asks the user where the mode and the rules leave it open.
 import type { ApprovalRequest, Prompter } from '../conversation/prompter.ts';
 import type { Host } from '../platform/host.ts';
-import { ALLOW, ask, restriction, strictest, type Decision, type Question } from './decision.ts';
+import { ALLOW, ask, restriction, strictest, type Decision, type Judgement, type Question } from './decision.ts';
 import { FilePolicy, locate } from './file-policy.ts';
 import { RuleBook, type RuleTexts } from './rule-book.ts';
-import type { CommandPolicy, Judgement } from './shell/command-policy.ts';
+import type { CommandPolicy } from './shell/command-policy.ts';
 import type { ListedRule, Mode, PermissionRequest, Permissions, Verdict } from './types.ts';
 
 export interface PermissionOptions {
@@ -149,7 +149,7 @@ class Gate implements Permissions {
   private commandPolicy(): Promise<CommandPolicy> {
     const { host, prompter } = this.options;
     return (this.commands ??= import('./shell/command-policy.ts').then(
-      ({ CommandPolicy }) => new CommandPolicy({ host, prompter, rules: this.rules, files: this.files }),
+      ({ CommandPolicy }) => new CommandPolicy(host, this.rules, this.files, prompter),
     ));
   }
 }

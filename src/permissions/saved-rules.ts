@@ -1,5 +1,4 @@
 // The rules that the user allowed "always". They are kept for each project, outside it, where a repository cannot bring its own.
-import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { writePrivate } from '../platform/atomic-write.ts';
@@ -7,12 +6,11 @@ import type { Host } from '../platform/host.ts';
 import { parseJson } from '../platform/json.ts';
 import { withLock } from '../platform/lock.ts';
 import { readUserText } from '../platform/user-text.ts';
+import { projectKey } from './project-key.ts';
 
 const fileSchema = z.object({ version: z.literal(1), allow: z.array(z.string()) });
 
-function pathOf({ cwd, paths }: Host): string {
-  return join(paths.data, 'permissions', `${createHash('sha256').update(cwd).digest('hex').slice(0, 16)}.json`);
-}
+const pathOf = (host: Host): string => join(host.paths.data, 'permissions', `${projectKey(host)}.json`);
 
 /** Throws where the file is damaged or a later version wrote it. */
 export async function readSavedRules(host: Host): Promise<string[]> {

@@ -1,21 +1,120 @@
+// Judges a command line: every part of it, and the strictest answer wins.
 import type { Prompter } from '../../conversation/prompter.ts';
 import type { Host } from '../../platform/host.ts';
-import { ALLOW, ask, refuseInPlanMode, type Decision } from '../decision.ts';
+import { findShell } from '../../platform/programs.ts';
+import { ALLOW, ask, refuse, refuseInPlanMode, restriction, strictest } from '../decision.ts';
+import type { Decision, Judgement } from '../decision.ts';
 import type { FilePolicy } from '../file-policy.ts';
+import { hasWildcard } from '../patterns.ts';
 import type { RuleBook } from '../rule-book.ts';
-import type { Mode, Sandbox } from '../types.ts';
+import { Sandboxes } from '../sandbox/sandbox.ts';
+import type { Mode } from '../types.ts';
+import { catastropheIn } from './catastrophes.ts';
+import { readCommandLine, type CommandLine, type SimpleCommand } from './command-line.ts';
+import { examine, type Finding } from './examine.ts';
+import { exactRule, ruleFor } from './suggestions.ts';
+import { spellings } from './wrappers.ts';
 
-export interface Judgement {
-  decision: Decision;
-  readOnly: boolean;
-  sandbox?: Sandbox;
+const MAX_COMMANDS = 2000;
+
+/** The two tools that a rule about commands can name, by the topic of their patterns. */
+const TOOLS = { command: 'bash', unsandboxed: 'unsandboxed' } as const;
+type Topic = keyof typeof TOOLS;
+
+interface Analysis extends CommandLine {
+  source: string;
+  parts: (SimpleCommand & Finding)[];
+}
+
+/** The parser knows bash alone. */
+function foreignSyntax(source: string, host: Host): string | undefined {
+  const { name } = findShell(host.env);
+  if (name === 'PowerShell') return 'PowerShell syntax';
+  return name === 'sh' && /&>|\|&|\{.*,/s.test(source) ? 'syntax that sh reads differently from bash' : undefined;
 }
 
 export class CommandPolicy {
-  constructor(private readonly parts: { host: Host; prompter: Prompter; rules: RuleBook; files: FilePolicy }) {}
+  private readonly sandboxes: Sandboxes;
 
-  judge(_access: { command: string }, mode: Mode): Promise<Judgement> {
-    const usual = this.parts.rules.forTool('allow', 'bash') ? ALLOW : ask([]);
-    return Promise.resolve({ decision: mode === 'plan' ? refuseInPlanMode('commands') : usual, readOnly: false });
+  constructor(
+    private readonly host: Host,
+    private readonly rules: RuleBook,
+    private readonly files: FilePolicy,
+    prompter: Prompter,
+  ) {
+    this.sandboxes = new Sandboxes(host, files, prompter);
   }
+
+  async judge(access: { command: string; outsideSandbox?: boolean }, mode: Mode): Promise<Judgement> {
+    const line = await this.analyse(access.command);
+    if (typeof line === 'string') return { decision: refuse(line), readOnly: false };
+
+    const readOnly = !line.unclear && line.parts.every((part) => part.readOnly);
+    const ruled = this.restrictionOn(line, 'command');
+    const guard = strictest(line.parts.flatMap(({ guards }) => guards));
+    const incidental = strictest(line.parts.flatMap((part) => part.incidental));
+    const judged = (...more: (Decision | undefined)[]) => ({ decision: strictest([ruled, guard, ...more]), readOnly });
+
+    if (readOnly && (mode !== 'auto' || incidental.effect === 'allow')) return judged(incidental);
+    if (mode === 'plan') return judged(refuseInPlanMode('commands but read-only ones within the project'));
+    if (mode !== 'auto') return judged(incidental, this.coverage(line, 'command', mode));
+
+    const sandbox = await this.sandboxes.create();
+    if (typeof sandbox === 'string')
+      return judged(incidental, withReason(this.coverage(line, 'command', mode), sandbox));
+    const leaving = strictest([this.restrictionOn(line, 'unsandboxed'), this.coverage(line, 'unsandboxed', mode)]);
+    // In the sandbox, the secret or protected file that the user is asked about would be out of reach all the same.
+    const mustLeave = access.outsideSandbox === true || guard.effect === 'ask';
+    if (mustLeave) return judged(incidental, withReason(leaving, 'It would run outside the sandbox.'));
+    const mayLeave = !readOnly && leaving.effect === 'allow' && incidental.effect === 'allow';
+    return mayLeave ? judged() : { ...judged(), sandbox };
+  }
+
+  /** Gives the reason, for a line that is refused whatever the rules say. */
+  private async analyse(source: string): Promise<Analysis | string> {
+    const line = readCommandLine(source, this.host);
+    if (!line || line.commands.length > MAX_COMMANDS) {
+      return 'Refused: the command is too long or too deeply nested to be checked. Split it up.';
+    }
+    const catastrophe = line.commands.map((command) => catastropheIn(command, this.host.paths.home)).find(Boolean);
+    if (catastrophe) return `Refused: this could ${catastrophe}, which is never allowed. Name narrower paths in full.`;
+    const parts = [];
+    for (const command of line.commands) parts.push({ ...command, ...(await examine(command, this.files, this.host)) });
+    return { ...line, unclear: foreignSyntax(source, this.host) ?? line.unclear, source: source.trim(), parts };
+  }
+
+  /** What deny and ask rules say. They see through wrappers, paths and quotes. */
+  private restrictionOn({ source, commands, isOpaque }: Analysis, topic: Topic): Decision | undefined {
+    const texts = [source, ...commands.flatMap((command) => [command.source, ...spellings(command.words)])];
+    const ruled = restriction(
+      (effect) => this.rules.forTool(effect, TOOLS[topic]) ?? this.rules.find(effect, topic, texts),
+    );
+    const mayHideOne = isOpaque && [...this.rules.about('deny', topic), ...this.rules.about('ask', topic)].length > 0;
+    return ruled ?? (mayHideOne ? ask([], 'What it runs cannot be checked against the rules.') : undefined);
+  }
+
+  /** What allow rules say. They hold for a command only as it is written. */
+  private coverage({ source, unclear, parts }: Analysis, topic: Topic, mode: Mode): Decision {
+    const tool = TOOLS[topic];
+    const isExactlyAllowed = this.rules
+      .about('allow', topic)
+      .some(({ scope, matches }) => scope && !hasWildcard(scope.pattern) && matches(source));
+    if (isExactlyAllowed || this.rules.forTool('allow', tool)) return ALLOW;
+    if (unclear) return ask(exactRule(tool, source), `It holds ${unclear}, so what it runs is not certain.`);
+
+    const outer = parts.filter(({ isWrapped }) => !isWrapped);
+    const mayWrite = outer
+      .flatMap(({ writes }) => writes)
+      .every((place) => place && this.files.isWritable(place) && this.files.allowsWrite(place, mode));
+    const uncovered = outer.filter((part) => !part.readOnly && !this.rules.find('allow', topic, [part.source]));
+    // A rule for a part says nothing of its redirects.
+    if (!mayWrite || uncovered.some((part) => part.redirects.length > 0 || part.source === '')) {
+      return ask(exactRule(tool, source));
+    }
+    return strictest(uncovered.map((part) => ask(ruleFor(tool, part.source))));
+  }
+}
+
+function withReason(decision: Decision, reason: string): Decision {
+  return decision.effect === 'ask' ? ask(decision.rules, [reason, decision.reason].join(' ').trim()) : decision;
 }

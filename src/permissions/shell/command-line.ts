@@ -1,0 +1,220 @@
+// Takes a command line apart, with a real bash parser, into every simple command that it may run.
+import { isAbsolute, resolve } from 'node:path';
+import { forEachChild, parse } from 'unbash';
+import type * as syntax from 'unbash';
+import type { Host } from '../../platform/host.ts';
+import { handedOn, programOf } from './wrappers.ts';
+import { guessed, readWord, type Variables, type Word } from './words.ts';
+
+/** The folders in which a command may run. Empty where that cannot be known. */
+export type Folders = readonly string[];
+
+export interface SimpleCommand {
+  /** As written, with its assignments and without its redirects. */
+  source: string;
+  /** The program and its arguments. */
+  words: Word[];
+  hasAssignments: boolean;
+  redirects: { type: 'read' | 'write'; target: Word }[];
+  folders: Folders;
+  /** Another command runs it, as `sudo` and `sh -c` do. */
+  isWrapped: boolean;
+}
+
+export interface CommandLine {
+  commands: SimpleCommand[];
+  /** What it holds that could run more than `commands`, such as "a substitution". */
+  unclear?: string;
+  /** It runs a command whose very name cannot be known. */
+  isOpaque: boolean;
+}
+
+const MAX_DEPTH = 150;
+const MAX_WRAPPERS = 12;
+const MAX_FOLDERS = 16;
+/** Bash joins the lines first, so `$\` and then `(x)` is a substitution. The parser does not always. */
+const SPLIT_WORD = /\S(\\\n)+\S/;
+const HARMLESS_TARGET = /^\/dev\/(null|stdout|stderr)$/;
+
+/** Bash evaluates the values of variables within several of these, and a value can hold a command. */
+const UNCLEAR: Partial<Record<syntax.SyntaxNode['type'], string>> = {
+  CommandExpansion: 'a substitution',
+  ProcessSubstitution: 'a substitution',
+  ArithmeticExpansion: 'arithmetic',
+  ArithmeticCommand: 'arithmetic',
+  ArithmeticFor: 'arithmetic',
+  TestCommand: 'a [[ test',
+  Function: 'a function',
+  Coproc: 'a coprocess',
+  Select: 'a menu',
+  ExtendedGlob: 'an extended glob',
+  AnsiCQuoted: 'escaped text',
+  LocaleString: 'translated text',
+  FileDescriptorVariable: 'a named descriptor',
+};
+
+function unclearIn(node: syntax.SyntaxNode): string | undefined {
+  if (node.type === 'Script' && node.errors?.length) return 'syntax that could not be parsed';
+  if (node.type === 'ParameterExpansion' && !/^\$\{\w+\}$/.test(node.text)) return 'a parameter expansion';
+  if (node.type === 'For' && !/^[a-z][a-z\d_]*$/.test(node.name.text)) return 'a loop over a setting';
+  return UNCLEAR[node.type];
+}
+
+function union(first: Folders, second: Folders): Folders {
+  const both = [...new Set([...first, ...second])];
+  return first.length === 0 || second.length === 0 || both.length > MAX_FOLDERS ? [] : both;
+}
+
+class Reader implements Variables {
+  readonly line: CommandLine = { commands: [], isOpaque: false };
+  readonly home: string;
+  private readonly assigned = new Map<string, string | undefined>();
+  private folders: Folders;
+  /** Variables are set in ways that are not followed, so an unknown one may not be empty. */
+  private hasUnseenVariables = false;
+  private depth = 0;
+  private wrappers = 0;
+
+  constructor(private readonly host: Host) {
+    this.home = host.paths.home;
+    this.folders = [host.cwd];
+  }
+
+  guess(name: string): string | undefined {
+    if (this.assigned.has(name)) return this.assigned.get(name);
+    if (name === 'PWD') return this.folders.at(-1);
+    const value = this.host.env[name];
+    if (value === undefined) return this.hasUnseenVariables || !/^[a-z]/i.test(name) ? undefined : '';
+    // A guess can end up in a message to the model, so only parts of paths are taken from the environment.
+    return name === 'USER' || isAbsolute(value) ? value : undefined;
+  }
+
+  readonly visit = (node: syntax.SyntaxNode): void => {
+    if (++this.depth > MAX_DEPTH) throw new RangeError('Nested too deeply');
+    if (this.wrappers === 0) this.line.unclear ??= unclearIn(node);
+    if (node.type === 'Command') this.visitCommand(node);
+    else if (node.type === 'AndOr') this.visitAndOr(node);
+    else if (node.type === 'For' || node.type === 'While') this.visitLoop(node);
+    else if (node.type === 'Subshell' || node.type === 'CommandExpansion') this.visitSubshell(node);
+    else {
+      if (node.type === 'Redirected') this.add([], node.redirects, '');
+      forEachChild(node, this.visit);
+    }
+    this.depth--;
+  };
+
+  private visitSubshell(node: syntax.SyntaxNode): void {
+    const before = this.folders;
+    forEachChild(node, this.visit);
+    this.folders = before;
+  }
+
+  /** After `cd x &&` the folder is certain. After any other `cd` it may also be the old one. */
+  private visitAndOr({ commands, operators }: syntax.AndOr): void {
+    const isChain = operators.every((operator) => operator === '&&');
+    let anywhere = this.folders;
+    for (const command of commands) {
+      const before = this.folders;
+      this.visit(command);
+      anywhere = union(anywhere, this.folders);
+      if (isChain && command.type === 'Command') this.folders = this.foldersAfter(this.wordsOf(command), before);
+    }
+    this.folders = anywhere;
+  }
+
+  /** A `cd` in a loop leaves every command of the loop in an unknown folder. */
+  private visitLoop(node: syntax.For | syntax.While): void {
+    if (node.type === 'For') this.assigned.set(node.name.text, undefined);
+    const [before, first] = [this.folders, this.line.commands.length];
+    forEachChild(node, this.visit);
+    if (this.folders.length === before.length) return;
+    for (const command of this.line.commands.slice(first)) command.folders = [];
+    this.folders = [];
+  }
+
+  private visitCommand(node: syntax.Command): void {
+    const previous = this.line.commands.at(-1);
+    forEachChild(node, this.visit);
+    const words = this.wordsOf(node);
+    const assignments = node.prefix.filter((item) => item.type === 'Assignment');
+    const source = [...assignments, ...(node.name ? [node.name] : []), ...node.args].map(({ text }) => text).join(' ');
+    this.add(words, node.redirects, source).hasAssignments = assignments.length > 0;
+    for (const item of [...assignments, ...node.args]) if (item.type === 'Assignment') this.assign(item);
+    this.unwrap(words, inputOf(node, previous));
+  }
+
+  private assign({ name, value }: syntax.Assignment): void {
+    this.assigned.set(name, value.type === 'Word' ? readWord(value, this)[0]?.text : undefined);
+  }
+
+  private wordsOf({ name, args }: syntax.Command): Word[] {
+    if (!name) return [];
+    return [name, ...args].flatMap((word) => (word.type === 'Word' ? readWord(word, this) : guessed(word.text)));
+  }
+
+  private add(words: Word[], redirections: readonly syntax.Redirection[], source: string): SimpleCommand {
+    const redirects = redirections.flatMap((redirection) => {
+      if (redirection.type !== 'Redirect' || !redirection.target) return [];
+      const { operator, target } = redirection;
+      if (HARMLESS_TARGET.test(target.text) || (operator.endsWith('&') && /^(\d+|-)$/.test(target.text))) return [];
+      const type = operator.includes('>') ? ('write' as const) : ('read' as const);
+      return readWord(target, this).map((word) => ({ type, target: word }));
+    });
+    const { folders } = this;
+    const command = { source, words, hasAssignments: false, redirects, folders, isWrapped: this.wrappers > 0 };
+    this.line.commands.push(command);
+    this.line.isOpaque ||= words[0] !== undefined && (!words[0].isKnown || words[0].glob !== undefined);
+    this.hasUnseenVariables ||= /^(source|\.|read|eval|printf|mapfile|readarray|getopts)$/.test(programOf(words));
+    this.folders = union(folders, this.foldersAfter(words, folders));
+    return command;
+  }
+
+  private unwrap(words: Word[], input: string | undefined): void {
+    if (++this.wrappers > MAX_WRAPPERS) throw new RangeError('Nested too deeply');
+    for (const handed of handedOn(words)) {
+      if ('words' in handed) {
+        this.add(handed.words, [], '');
+        this.unwrap(handed.words, input);
+      } else {
+        const script = 'script' in handed ? handed.script : guessed(input ?? '');
+        this.line.isOpaque ||= !script.isKnown;
+        this.visit(parse(script.text));
+      }
+    }
+    this.wrappers--;
+  }
+
+  /** Where the shell is once this command has succeeded. */
+  private foldersAfter(words: Word[], before: Folders): Folders {
+    const [program, target = { text: this.home, isKnown: true }, ...more] = words;
+    if (program?.text === 'pushd' || program?.text === 'popd') return [];
+    if (program?.text !== 'cd') return before;
+    if (more.length > 0 || target.glob || /^-|[$`]/.test(target.text)) return [];
+    if (this.host.env.CDPATH && !/^\.{0,2}(\/|$)/.test(target.text)) return [];
+    return before.map((folder) => resolve(folder, target.text || this.home));
+  }
+}
+
+/** The text that a command may get on its standard input: a here-document, or what is echoed just before it. */
+function inputOf({ redirects }: syntax.Command, previous: SimpleCommand | undefined): string | undefined {
+  const redirect = redirects.findLast(({ type }) => type !== 'Redirect');
+  if (redirect) return redirect.type === 'HereDoc' ? redirect.body.text : redirect.target?.value;
+  if (!previous || !/^(echo|printf)$/.test(programOf(previous.words))) return undefined;
+  return previous.words
+    .slice(1)
+    .map(({ text }) => text.replaceAll('\\n', '\n'))
+    .join(' ');
+}
+
+/** Undefined where it is nested too deeply to be read. */
+export function readCommandLine(source: string, host: Host): CommandLine | undefined {
+  const reader = new Reader(host);
+  try {
+    reader.visit(parse(source));
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+  if (!SPLIT_WORD.test(source)) return reader.line;
+  return { ...reader.line, unclear: 'a word that is split over lines', isOpaque: true };
+}

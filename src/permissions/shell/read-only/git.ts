@@ -1,0 +1,80 @@
+// The uses of git that only look.
+import { realPathOf } from '../../../platform/paths.ts';
+import { within } from '../globs.ts';
+import { hasOption, readArguments } from '../options.ts';
+import { filesShown, SUMMARIES } from './git-content.ts';
+import { harmlessRepository } from './git-repository.ts';
+import type { ReadOnlyProgram, Usage } from './types.ts';
+
+// Not --output, which writes, --ext-diff, which runs a program, or --no-index, which reads any file.
+const DIFF = `pubwzMRUS:G:0123456789 ${SUMMARIES.join(' ')} --patch --unified --word-diff --check --summary --color
+  --no-color --diff-filter: --no-renames --find-renames --ignore-all-space --ignore-space-change --no-ext-diff`;
+const LOG = `${DIFF} sin: --oneline --graph --decorate --no-decorate --all --branches --tags --remotes --format --pretty
+  --abbrev-commit --date: --max-count: --skip: --since: --until: --after: --before: --author: --grep: --reverse --merges
+  --no-merges --first-parent --follow --left-right --topo-order --date-order`;
+
+interface Subcommand {
+  options: string;
+  /** Without this an operand would name something to create. */
+  operandsNeed?: string[];
+  /** It prints what its operands hold. */
+  readsOperands?: boolean;
+}
+
+const SUBCOMMANDS = new Map<string, Subcommand>(
+  Object.entries({
+    status: { options: 'sbzuno --short --branch --porcelain --untracked-files --ignored --long' },
+    diff: { options: `${DIFF} --cached --staged --merge-base --exit-code` },
+    log: { options: LOG },
+    show: { options: LOG },
+    blame: { options: 'wselL: --porcelain --line-porcelain --date:', readsOperands: true },
+    shortlog: { options: 'sne --all --no-merges --since:' },
+    'ls-files': { options: 'cdmosz --cached --deleted --modified --others --stage --exclude-standard' },
+    'ls-tree': { options: 'rdtlz --name-only' },
+    'rev-parse': { options: 'q --abbrev-ref --short --verify --show-toplevel --git-dir --is-inside-work-tree' },
+    'rev-list': { options: 'n: --count --all --max-count: --left-right --no-merges' },
+    'merge-base': { options: '--is-ancestor' },
+    'check-ignore': { options: 'vq' },
+    describe: { options: '--tags --always --long --abbrev' },
+    branch: { options: 'arv --all --remotes --list --show-current --no-color --sort:', operandsNeed: ['--list'] },
+    tag: { options: 'ln --list --sort:', operandsNeed: ['-l', '--list'] },
+    // Not -v: an address may hold a token.
+    remote: { options: '', operandsNeed: [] },
+    'stash list': { options: '' },
+    'worktree list': { options: '--porcelain' },
+  }),
+);
+
+function usageOf(folder: string, name: string, words: string[]): Usage | undefined {
+  const subcommand = SUBCOMMANDS.get(name);
+  const args = subcommand && readArguments(words, subcommand.options);
+  if (!args) return undefined;
+  const { operandsNeed, readsOperands } = subcommand;
+  if (operandsNeed && args.operands.length > 0 && !hasOption(args, ...operandsNeed)) return undefined;
+  // %G in a format checks signatures, which runs a program.
+  if (words.some((word) => word.includes('%G'))) return undefined;
+  const paths = args.operands.map((operand) => within(folder, operand));
+  return {
+    // `git diff a b` compares any two files, tracked or not.
+    ...(readsOperands || name === 'diff' ? { reads: paths, lists: [folder] } : { lists: [folder, ...paths] }),
+    isFromHistory: true,
+    async reaches(outer) {
+      const surroundings = { ...outer, folder: await realPathOf(within(outer.folder, folder)) };
+      const top = await harmlessRepository(surroundings);
+      if (top === undefined) return undefined;
+      return /^(diff|show|log)$/.test(name) ? filesShown({ name, words, args, top }, surroundings) : [];
+    },
+  };
+}
+
+const withoutNoPager = (words: string[]): string[] => (words[0] === '--no-pager' ? words.slice(1) : words);
+
+export const git: ReadOnlyProgram = {
+  usage(all) {
+    const words = withoutNoPager(all);
+    const [folder = '.', ...after] = words[0] === '-C' ? words.slice(1) : ['.', ...words];
+    const rest = withoutNoPager(after);
+    const length = SUBCOMMANDS.has(`${rest[0]} ${rest[1]}`) ? 2 : 1;
+    return usageOf(folder, rest.slice(0, length).join(' '), rest.slice(length));
+  },
+};

@@ -1,0 +1,93 @@
+// What the shell will make of a word, as far as that can be known without running anything.
+import type * as syntax from 'unbash';
+
+/** Stands for each wildcard in `Word.glob`. No command can hold this character. */
+export const ANY = '\0';
+const MAX_ALTERNATIVES = 64;
+/** A line can double a variable's value with each assignment. */
+const MAX_VALUE_LENGTH = 4096;
+
+export interface Word {
+  /** Its value, with quotes removed. Where it is not known, the best guess. */
+  text: string;
+  isKnown: boolean;
+  /** Present where it has wildcards. */
+  glob?: string;
+}
+
+export interface Variables {
+  home: string;
+  /** Its likely value, where there is one. */
+  guess(name: string): string | undefined;
+}
+
+const known = (text: string): Word => ({ text, isKnown: true });
+export const guessed = (text: string): Word => ({ text, isKnown: false });
+
+function concatenate(first: Word, second: Word): Word {
+  const hasGlob = first.glob !== undefined || second.glob !== undefined;
+  return {
+    text: first.text + second.text,
+    isKnown: first.isKnown && second.isKnown,
+    ...(hasGlob && { glob: (first.glob ?? first.text) + (second.glob ?? second.text) }),
+  };
+}
+
+function variable(name: string, source: string, variables: Variables): Word {
+  if (name === '?') return known('0');
+  return guessed(variables.guess(name)?.slice(0, MAX_VALUE_LENGTH) ?? source);
+}
+
+/** The words that a part stands for: several for `{a,b}`, else one. */
+function alternatives(part: syntax.WordPart, variables: Variables): Word[] {
+  switch (part.type) {
+    case 'Literal':
+    case 'SingleQuoted':
+      return [known(part.value)];
+    case 'AnsiCQuoted':
+      return [guessed(part.value)];
+    case 'Glob':
+      return [{ ...known(part.value), glob: ANY, isKnown: !/[$`/]/.test(part.text) }];
+    case 'DoubleQuoted':
+    case 'LocaleString':
+      return combine(part.parts, variables);
+    case 'SimpleExpansion':
+      return [variable(part.text.slice(1), part.text, variables)];
+    case 'ParameterExpansion': {
+      // `${dir:?}` stops the command rather than be empty.
+      const value = variable(part.parameter, part.text, variables);
+      return [part.operation && value.text === '' ? guessed(part.text) : { ...value, isKnown: false }];
+    }
+    case 'BraceExpansion':
+      return /^\{[\w./-]*(,[\w./-]*)+\}$/.test(part.text)
+        ? part.text.slice(1, -1).split(',').map(known)
+        : [guessed(part.text)];
+    default:
+      return [guessed(part.text)];
+  }
+}
+
+function combine(parts: readonly syntax.WordPart[], variables: Variables): Word[] {
+  let words = [known('')];
+  for (const part of parts) {
+    const endings = alternatives(part, variables);
+    const fitting = words.length * endings.length > MAX_ALTERNATIVES ? [guessed(part.text)] : endings;
+    words = words.flatMap((start) => fitting.map((ending) => concatenate(start, ending)));
+  }
+  return words;
+}
+
+function expandTilde(word: Word, source: string, home: string): Word {
+  if (/^~($|\/)/.test(source)) {
+    return concatenate(known(home), { ...word, text: word.text.slice(1), glob: word.glob?.slice(1) });
+  }
+  // Such as ~user, ~+ and, which bash also expands, name=~/path.
+  return /^~|^\w+\+?=(.*:)?~/s.test(word.text) && !/^['"\\]/.test(source) ? { ...word, isKnown: false } : word;
+}
+
+export function readWord(word: syntax.Word, variables: Variables): Word[] {
+  const words = word.parts ? combine(word.parts, variables) : [known(word.value)];
+  // The shell drops an alternative that is empty, which moves the words after it.
+  const isUncertain = words.length > 1 && words.some(({ text }) => text === '');
+  return words.map((each) => expandTilde(isUncertain ? guessed(each.text) : each, word.text, variables.home));
+}
