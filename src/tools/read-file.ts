@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import { absolutePath } from '../platform/paths.ts';
 import { encodingNote } from './files/encoding.ts';
-import { toPlain } from './files/lines.ts';
 import { openFile, withHandle } from './files/open-file.ts';
 import { Page } from './files/page.ts';
 import { MAX_FILE_BYTES } from './staleness.ts';
@@ -27,7 +26,7 @@ export const readFileTool = defineTool({
     const request = { offset: args.offset ?? 0, limit: args.limit ?? DEFAULT_LIMIT, outputLimit: context.outputLimit };
     if (current) {
       const page = new Page(request);
-      page.add(toPlain(current.text));
+      page.add(current.plain);
       const note = isUnsaved ? 'This is the text in the editor, with unsaved changes.' : encodingNote(current.encoding);
       return { ...page.finish(true, note), seen: { [realPath]: current.hash } };
     }

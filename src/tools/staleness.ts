@@ -1,15 +1,14 @@
 // The staleness guard: a file is changed only while it holds what the model last saw.
 // A record in `seen` is a content hash. After an edit that moved lines it also gives the first line that moved.
-import { createHash } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
 import { unlessMissing } from '../platform/errors.ts';
+import { sha256 } from '../platform/hash.ts';
 import { ToolError } from './types.ts';
 
 /** A larger file is read a page at a time and never hashed, so it cannot be changed. */
 export const MAX_FILE_BYTES = 32 * 1024 * 1024;
 
-export const hashOf = (content: Buffer | string): string =>
-  createHash('sha256').update(content).digest('hex').slice(0, 32);
+export const hashOf = (content: Buffer): string => sha256(content).slice(0, 32);
 
 /** Undefined for anything but a regular file within the size limit. */
 export async function hashFile(realPath: string): Promise<string | undefined> {

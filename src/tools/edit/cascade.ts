@@ -1,33 +1,35 @@
 // Finds a search text that is not in the file exactly. Each stage forgives a little more than the one before,
 // but only ever whitespace and typographic punctuation: every other character must be there, in order.
+import { lineAt } from '../files/lines.ts';
 import type { Span } from './types.ts';
 
 interface Stage {
   /** What it forgives, for the report. */
   name: string;
-  /** Two lines match when they fold to the same text. */
-  fold: (line: string) => string;
+  /** Applied on top of the stages before. Two lines match when they fold to the same text. */
+  fold?: (line: string) => string;
   /** Whether blank lines around the search text are dropped, and it may begin and end inside a line. */
   trimsBoundary?: boolean;
 }
 
-const squeeze = (line: string): string => line.trim().replace(/\s{2,}|[^\S ]/g, ' ');
+const squeeze = (line: string): string => line.replace(/\s{2,}|[^\S ]/g, ' ');
 
-const straighten = (text: string): string =>
-  text.replace(/[\u2010-\u2015\u2212‘-‟…]/g, (mark) => {
-    if (mark === '…') return '...';
-    if ('‘’‚‛'.includes(mark)) return "'";
-    return '“”„‟'.includes(mark) ? '"' : '-';
-  });
+const straighten = (text: string): string => text.replace(/[\u2010-\u2015\u2212‘-‟…]/g, asciiFor);
 
-export const foldFully = (line: string): string => straighten(squeeze(line));
+function asciiFor(mark: string): string {
+  if (mark === '…') return '...';
+  if ('‘’‚‛'.includes(mark)) return "'";
+  return '“”„‟'.includes(mark) ? '"' : '-';
+}
+
+export const foldFully = (line: string): string => straighten(squeeze(line.trim()));
 
 const STAGES: Stage[] = [
   { name: 'trailing whitespace', fold: (line) => line.trimEnd() },
-  { name: 'indentation', fold: (line) => line.trim() },
+  { name: 'indentation', fold: (line) => line.trimStart() },
   { name: 'spacing within lines', fold: squeeze },
-  { name: 'whitespace around the text', fold: squeeze, trimsBoundary: true },
-  { name: 'typographic punctuation', fold: foldFully, trimsBoundary: true },
+  { name: 'whitespace around the text', trimsBoundary: true },
+  { name: 'typographic punctuation', fold: straighten, trimsBoundary: true },
 ];
 
 /** Enough to show the model that a text is ambiguous. */
@@ -43,18 +45,18 @@ export interface LooseMatches {
 export function findLoosely(text: string, search: string): LooseMatches | undefined {
   if (search.trim() === '') return undefined;
   const lines = text.split('\n');
+  let [foldedLines, wantedLines] = [lines, search.replace(/\n$/, '').split('\n')];
   for (const stage of STAGES) {
-    const spans = findInStage(lines, search, stage);
+    if (stage.fold) [foldedLines, wantedLines] = [foldedLines.map(stage.fold), wantedLines.map(stage.fold)];
+    const wanted = wantedLines.join('\n');
+    const spans = findFolded(lines, foldedLines.join('\n'), stage.trimsBoundary ? wanted.trim() : wanted, stage);
     if (spans.length > 0) return { stage, spans };
   }
   return undefined;
 }
 
-/** Folding keeps the number of lines, so one search of the folded file finds the line, whatever the stage. */
-function findInStage(lines: string[], search: string, { fold, trimsBoundary }: Stage): Span[] {
-  const searchLines = (trimsBoundary ? search.trim() : search.replace(/\n$/, '')).split('\n');
-  const wanted = searchLines.map(fold).join('\n');
-  const folded = lines.map(fold).join('\n');
+/** Folding keeps the number of lines, so a match in the folded text leads back to the file's `lines`. */
+function findFolded(lines: string[], folded: string, wanted: string, { trimsBoundary }: Stage): Span[] {
   const isEdge = trimsBoundary ? isWordEdge : isLineEdge;
   const spans: Span[] = [];
   for (let at = folded.indexOf(wanted); at !== -1 && spans.length < MAX_MATCHES; at = folded.indexOf(wanted, at + 1)) {
@@ -76,13 +78,12 @@ const isWordEdge = (text: string, at: number): boolean =>
 
 /** The offset in the file for one in its folded text. Undefined inside a character that folds to several. */
 function unfold(lines: string[], folded: string, at: number, side: Side): number | undefined {
-  const foldedLines = folded.slice(0, at).split('\n');
-  const index = foldedLines.length - 1;
+  const index = lineAt(folded, at) - 1;
   const lineStart = lines.slice(0, index).reduce((sum, line) => sum + line.length + 1, 0);
   const line = lines[index] ?? '';
   if (isLineEdge(folded, at, side)) return lineStart + (side === 'start' ? 0 : line.length);
 
-  const visibleBefore = straighten(foldedLines[index] ?? '').replace(/\s/g, '').length;
+  const visibleBefore = straighten(folded.slice(folded.lastIndexOf('\n', at - 1) + 1, at)).replace(/\s/g, '').length;
   let visible = 0;
   for (const { 0: character, index: column } of line.matchAll(/\S/g)) {
     if (side === 'start' && visible === visibleBefore) return lineStart + column;

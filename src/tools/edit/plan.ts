@@ -3,17 +3,21 @@ import { isAscii } from 'node:buffer';
 import type { DiffDisplay } from '../../conversation/display.ts';
 import { count } from '../../platform/text.ts';
 import { declaredEncoding } from '../files/declared-encoding.ts';
-import { encodingNote, utf8File, type TextFile } from '../files/encoding.ts';
+import { encodingNote, utf8File, withoutMark, type EncodedText, type TextFile } from '../files/encoding.ts';
 import { toPlain } from '../files/lines.ts';
 import { notFound } from '../files/not-found.ts';
-import { openFile, withoutMark, type OpenFile } from '../files/open-file.ts';
+import { openFile, type OpenFile } from '../files/open-file.ts';
+import { UTF8 } from '../files/unicode.ts';
 import { assertFresh, firstMovedLine, MAX_FILE_BYTES, recordOf } from '../staleness.ts';
+import { withinTime } from '../time-limit.ts';
 import { ToolError, type ToolContext, type ToolResult } from '../types.ts';
 import { assertNoLineNumbers, resolveEdit, resolveOverwrite } from './resolve.ts';
 import { assertWritable, save } from './save.ts';
 import { splice } from './splice.ts';
 import type { Edit, EditRequest } from './types.ts';
 import { unifiedDiff } from './unified-diff.ts';
+
+const MATCH_TIMEOUT_MS = 10_000;
 
 export interface Plan {
   display: DiffDisplay;
@@ -25,7 +29,7 @@ export async function planWrite(path: string, content: string, context: ToolCont
   if (/[\\/]$/.test(path)) throw new ToolError(`${path} names a folder. Give the name of a file in it.`);
   const file = await openToChange(path, context);
   const before = file.current;
-  const edit = before && resolveOverwrite(toPlain(before.text), toPlain(withoutMark(content)));
+  const edit = before && resolveOverwrite(before.plain, toPlain(withoutMark(content)));
   const after = edit ? await applyEdit(before, edit, content) : utf8File(content);
   const { display } = describe(file, after, edit?.note);
   const verb = before ? 'Overwrote' : 'Created';
@@ -51,7 +55,8 @@ export async function planEdit(request: EditRequest, context: ToolContext): Prom
     return planWrite(request.file_path, request.new_string, context);
   }
   const movedBefore = firstMovedLine(context.seen.get(file.realPath));
-  const edit = resolveEdit(toPlain(before.text), request, movedBefore);
+  const edit = withinTime(MATCH_TIMEOUT_MS, () => resolveEdit(before.plain, request, movedBefore));
+  if (!edit) throw new ToolError('old_string takes too long to find in this file. Use start_line and end_line.');
   const after = await applyEdit(before, edit, request.new_string);
   if (after.text === before.text) throw new ToolError(`${file.name} already has this text, so nothing was changed.`);
   const { display, firstMoved } = describe(file, after, edit.note);
@@ -83,19 +88,19 @@ async function openToChange(path: string, context: ToolContext): Promise<OpenFil
 }
 
 /** `sent` is the new text as the model gave it, with its own line endings. */
-async function applyEdit(before: TextFile, { replacements }: Edit, sent: string): Promise<TextFile> {
+async function applyEdit(before: TextFile, { replacements }: Edit, sent: string): Promise<EncodedText> {
   const [first] = replacements;
-  if (first) assertNoLineNumbers(toPlain(before.text), first);
+  if (first) assertNoLineNumbers(before.plain, first);
   const ending = /\r\n?|\n/.exec(sent)?.[0];
   const after = splice(before, replacements, ending);
   // ASCII is valid in any code page, so only a declaration can say how the first other character is to be written.
-  const declared = isAscii(after.bytes) || !isAscii(before.bytes) ? undefined : declaredEncoding(after.text);
-  const encoding =
-    declared && !before.bytes.includes(0) && (await import('../files/code-pages.ts')).namedCodePage(declared);
+  const isFirstBeyondAscii = before.encoding === UTF8 && isAscii(before.bytes) && !isAscii(after.bytes);
+  const declared = isFirstBeyondAscii ? declaredEncoding(after.text) : undefined;
+  const encoding = declared && (await import('../files/code-pages.ts')).namedCodePage(declared);
   return encoding ? splice({ ...before, encoding }, replacements, ending) : after;
 }
 
-function describe({ name, current }: OpenFile, after: TextFile, remark?: string) {
+function describe({ name, current }: OpenFile, after: EncodedText, remark?: string) {
   const { firstMoved, ...diff } = unifiedDiff(current?.text ?? '', after.text);
   const note = [remark, encodingNote(after.encoding)].filter(Boolean).join('; ') || undefined;
   const display: DiffDisplay = { type: 'diff', path: name, ...diff, created: current ? undefined : true, note };

@@ -13,7 +13,7 @@ const MAX_LISTED_LINES = 10;
 export function resolveEdit(text: string, request: EditRequest, firstMoved: number): Edit {
   const search = toPlain(request.old_string ?? '');
   const replacement = toPlain(request.new_string);
-  if (search !== '') return replaceText(text, search, replacement, request.expected_replacements ?? 1);
+  if (search !== '') return replaceText(text, search, replacement, request, firstMoved);
   if (text === '') return resolveOverwrite(text, replacement);
   const { start_line: first, end_line: last = first } = request;
   if (first === undefined || last === undefined) {
@@ -34,10 +34,22 @@ export function resolveOverwrite(text: string, content: string): Edit {
   return { replacements, note: lacksNewline ? 'final newline kept' : undefined };
 }
 
-function replaceText(text: string, search: string, replacement: string, expected: number): Edit {
+function replaceText(
+  text: string,
+  search: string,
+  replacement: string,
+  request: EditRequest,
+  firstMoved: number,
+): Edit {
   if (search === replacement)
     throw new ToolError('old_string and new_string are the same, so there is nothing to change.');
-  const exact = findExactly(text, search, expected === 1);
+  const { expected_replacements: expected = 1, start_line: first = 0, end_line: last = first } = request;
+  const all = findExactly(text, search, expected === 1);
+  // Lines given along with old_string choose among its matches.
+  const range =
+    all.length > expected && first > 0 && last < firstMoved ? spanOf(splitLines(text), first, last) : undefined;
+  const chosen = range && all.filter(({ start }) => start >= range.start && start < range.end);
+  const exact = chosen?.length === expected ? chosen : all;
   if (exact.length === expected) return { replacements: exact.map((span) => ({ ...span, text: replacement })) };
   if (exact.length > 0) {
     throw new ToolError(
@@ -73,6 +85,11 @@ function listLines(text: string, spans: Span[]): string {
   return `${lines.length === 1 ? 'line' : 'lines'} ${lines.join(', ')}${spans.length > MAX_LISTED_LINES ? ', …' : ''}`;
 }
 
+function spanOf(lines: string[], first: number, last: number): Span {
+  const start = lines.slice(0, first - 1).join('').length;
+  return { start, end: start + lines.slice(first - 1, last).join('').length };
+}
+
 /** A `last` just before `first` inserts. The file's final newline, or the lack of one, stays. */
 function replaceLines(text: string, first: number, last: number, replacement: string): Replacement {
   const lines = splitLines(text);
@@ -81,8 +98,7 @@ function replaceLines(text: string, first: number, last: number, replacement: st
       `Lines ${first} to ${last} are not a range of this file, which has lines 1 to ${lines.length}.`,
     );
   }
-  const start = lines.slice(0, first - 1).join('').length;
-  const end = start + lines.slice(first - 1, last).join('').length;
+  const { start, end } = spanOf(lines, first, last);
   const body = replacement.replace(/\n$/, '');
   const isOpenEnd = end === text.length && !text.endsWith('\n');
   if (replacement === '')

@@ -1,7 +1,7 @@
 // Puts a planned change where it belongs: on disk, or in the editor that has the file open.
 import { constants } from 'node:fs';
 import { access } from 'node:fs/promises';
-import type { TextFile } from '../files/encoding.ts';
+import type { EncodedText } from '../files/encoding.ts';
 import { toPlain } from '../files/lines.ts';
 import { openFile, type OpenFile } from '../files/open-file.ts';
 import { UTF8 } from '../files/unicode.ts';
@@ -28,7 +28,7 @@ export async function assertWritable(file: OpenFile, { buffers }: ToolContext): 
 }
 
 /** Resolves to the hash of the new content. */
-export async function save(file: OpenFile, after: TextFile, context: ToolContext): Promise<string> {
+export async function save(file: OpenFile, after: EncodedText, context: ToolContext): Promise<string> {
   context.signal.throwIfAborted();
   const write = context.buffers?.write;
   if (!write || !(file.isUnsaved || isSafeWithEditor(after))) {
@@ -38,14 +38,14 @@ export async function save(file: OpenFile, after: TextFile, context: ToolContext
 
   const { saved } = file;
   const text = toPlain(after.text);
-  const rightBytes = saved ? splice(saved, [{ start: 0, end: toPlain(saved.text).length, text }]).bytes : after.bytes;
+  const rightBytes = saved ? splice(saved, [{ start: 0, end: saved.plain.length, text }]).bytes : after.bytes;
   const latest = await openFile(file.path, context);
   if (latest.realPath !== file.realPath || latest.current?.hash !== file.current?.hash) throw staleError(file.name);
   await write(file.path, after.text);
 
   const written = await openFile(file.path, context);
   // The editor may have formatted the text. The model has not seen that, so the hash must not match it.
-  if (!written.current || toPlain(written.current.text) !== text) return hashOf(after.bytes);
+  if (written.current?.plain !== text) return hashOf(after.bytes);
   if (written.isUnsaved || written.current.bytes.equals(rightBytes)) return written.current.hash;
   // The editor saved the text, but in an encoding or with line endings of its own.
   await writeToDisk(written, rightBytes, context.host);
@@ -53,6 +53,6 @@ export async function save(file: OpenFile, after: TextFile, context: ToolContext
 }
 
 /** An editor is handed text, not bytes. Only for the commonest kind of file can it be trusted to get them right. */
-function isSafeWithEditor({ encoding, markLength, text }: TextFile): boolean {
+function isSafeWithEditor({ encoding, markLength, text }: EncodedText): boolean {
   return encoding === UTF8 && markLength === 0 && new Set(text.match(/\r\n?|\n/g)).size <= 1;
 }

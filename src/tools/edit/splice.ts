@@ -1,24 +1,23 @@
 // Carries replacements in plain text over to a file's bytes. Whatever they leave alone is copied, never re-encoded.
-import type { TextFile } from '../files/encoding.ts';
-import { splitLines, toPlain } from '../files/lines.ts';
+import type { EncodedText, TextFile } from '../files/encoding.ts';
+import { splitLines } from '../files/lines.ts';
 import { ToolError } from '../types.ts';
 import { changedBlocks } from './line-diff.ts';
 import type { Replacement } from './types.ts';
 
 /** New lines take the ending of the line that they are put in; `defaultEnding` is for a file that has none. */
-export function splice(file: TextFile, replacements: Replacement[], defaultEnding = '\n'): TextFile {
-  const plain = toPlain(file.text);
+export function splice(file: TextFile, replacements: Replacement[], defaultEnding = '\n'): EncodedText {
   const locate = locator(file.text, defaultEnding);
   const encode = encoder(file);
   const texts: string[] = [];
   const chunks = [file.bytes.subarray(0, file.markLength)];
   let [textAt, byteAt] = [0, file.markLength];
-  for (const change of replacements.flatMap((replacement) => narrow(plain, replacement))) {
-    const { offset: start, ending } = locate(change.start);
+  for (const change of replacements.flatMap((replacement) => narrow(file.plain, replacement))) {
+    const { offset: start, ending, endingAbove } = locate(change.start);
     const { offset: end } = locate(change.end);
     assertCharacterBoundary(file, start);
     const kept = file.text.slice(textAt, start);
-    const inserted = change.text.replaceAll('\n', ending);
+    const inserted = change.text.replaceAll('\n', change.followsLine ? endingAbove : ending);
     const keptEnd = byteAt + file.encoding.encode(kept).length;
     texts.push(kept, inserted);
     chunks.push(file.bytes.subarray(byteAt, keptEnd), encode(inserted));
@@ -26,20 +25,26 @@ export function splice(file: TextFile, replacements: Replacement[], defaultEndin
   }
   texts.push(file.text.slice(textAt));
   chunks.push(file.bytes.subarray(byteAt));
-  return { ...file, text: texts.join(''), bytes: Buffer.concat(chunks) };
+  return { encoding: file.encoding, markLength: file.markLength, text: texts.join(''), bytes: Buffer.concat(chunks) };
+}
+
+interface Part extends Replacement {
+  /** Whether it adds a line below one that the replacement covers, whose ending it then takes. */
+  followsLine: boolean;
 }
 
 /** Splits a replacement into the parts that really differ, so that what it repeats keeps its bytes and endings. */
-function narrow(plain: string, { start, end, text }: Replacement): Replacement[] {
+function narrow(plain: string, { start, end, text }: Replacement): Part[] {
   const [before, after] = [splitLines(plain.slice(start, end)), splitLines(text)];
-  const parts: Replacement[] = [];
+  const parts: Part[] = [];
   let [line, offset] = [0, start];
   for (const { oldStart, oldEnd, newStart, newEnd } of changedBlocks(before, after)) {
     offset += before.slice(line, oldStart).join('').length;
     const [removed, added] = [before.slice(oldStart, oldEnd), after.slice(newStart, newEnd)];
     for (let index = 0; index < Math.max(removed.length, added.length); index++) {
       const oldLine = removed[index] ?? '';
-      parts.push(difference(oldLine, added[index] ?? '', offset));
+      const followsLine = oldLine === '' && offset > start && plain[offset - 1] === '\n';
+      parts.push({ ...difference(oldLine, added[index] ?? '', offset), followsLine });
       offset += oldLine.length;
     }
     line = oldEnd;
@@ -60,27 +65,27 @@ function difference(before: string, after: string, offset: number): Replacement 
 }
 
 /** Maps offsets in the plain text, given in rising order, to offsets in `text` and the line ending in use there. */
-function locator(text: string, defaultEnding: string): (plainOffset: number) => { offset: number; ending: string } {
+function locator(text: string, defaultEnding: string) {
   const endings = text.matchAll(/\r\n?|\n/g);
   const nextEnding = () => endings.next().value;
   let next = nextEnding();
   let previous = defaultEnding;
   let shift = 0;
-  return (plainOffset) => {
+  return (plainOffset: number) => {
     for (; next && next.index < plainOffset + shift; next = nextEnding()) {
       previous = next[0];
       shift += previous.length - 1;
     }
-    return { offset: plainOffset + shift, ending: next?.[0] ?? previous };
+    return { offset: plainOffset + shift, ending: next?.[0] ?? previous, endingAbove: previous };
   };
 }
 
 /** Encodes new text for `file`, and refuses any that might not read back as itself. */
 function encoder({ encoding, text: oldText }: TextFile): (text: string) => Buffer {
-  const hasUndecodedBytes = !oldText.isWellFormed() || (encoding.guess && oldText.includes('\ufffd'));
+  const isSoundUnicode = encoding.name.startsWith('UTF') && oldText.isWellFormed();
   const known = encoding.guess === 'weak' ? new Set(oldText) : undefined;
   const problemWith = (character: string) => {
-    if (character === '\ufffd' && hasUndecodedBytes) {
+    if (character === '\ufffd' && !isSoundUnicode) {
       return 'it stands for bytes that could not be decoded, and would replace them. Edit around it';
     }
     if (known && !known.has(character)) {

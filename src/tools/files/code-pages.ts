@@ -7,6 +7,17 @@ import { DAMAGED_UTF8, isMostlyUtf8, type Encoding } from './unicode.ts';
 const WESTERN = 'windows-1252';
 const SAMPLE_LENGTH = 16_384;
 
+/** How other encodings come out when they are read as Western. */
+const NOT_WESTERN = [
+  /\P{ASCII}{3}/u,
+  /[ƒˆ‰‹›˜¤¦¨¬¯¸\ufffd]/,
+  // Central European and Turkish letters.
+  /[a-zà-ÿ][¡£¥¿¹³¼-¾±¶][a-zà-ÿ]|[a-z]{2}[¿¹³]/,
+  /[ýþðÝÞÐ]|[ìù][a-zà-ÿ]|[øè].*[áíú]|[áí].*ø/,
+  // The two bytes of a character, the second of them in ASCII.
+  /[‚„†‡‘’“•–—][\\^_`{|}~@]/,
+];
+
 export function codePage(name: string, guess?: Encoding['guess']): Encoding {
   return {
     name,
@@ -49,10 +60,10 @@ function fits(encoding: Encoding, bytes: Buffer): boolean {
   return !/[\x80-\x9f\ufffd]/.test(text) && encoding.encode(text).length === bytes.length;
 }
 
-/** Western text has its accents and signs scattered among ASCII. Other scripts, read as Western, come out in runs. */
+/** Western text has its accents and signs scattered among ASCII. */
 function looksWestern(sample: Buffer): boolean {
   const words = codePage(WESTERN).decode(sample).trim().split(' ');
-  const odd = words.filter((word) => /\P{ASCII}{3}|[ƒˆ‰‹›˜¤¦¨¬¯¸\ufffd]|[a-zà-ÿ][¡£¥¿¹³¼-¾±¶][a-zà-ÿ]/u.test(word));
+  const odd = words.filter((word) => NOT_WESTERN.some((pattern) => pattern.test(word)));
   return odd.length <= words.length / 10;
 }
 
@@ -60,9 +71,13 @@ function bestGuess(sample: Buffer, bytes: Buffer): Encoding | undefined {
   // The detector gives all multi-byte encodings one score until it has seen some dozens of characters.
   const repeated = Buffer.alloc(sample.length * Math.ceil(512 / sample.length), sample);
   for (const { name, confidence } of analyse(repeated)) {
-    const encoding = namedCodePage(name);
-    if (!encoding || !fits(encoding, bytes)) continue;
-    return { ...encoding, guess: confidence >= 50 && sample.length >= 16 ? 'strong' : 'weak' };
+    // GB18030 extends GBK, and what it adds would be garbage to a program that reads GBK.
+    const names = name === 'GB18030' ? ['GBK', name] : [name];
+    const encoding = names.map(namedCodePage).find((candidate) => candidate && fits(candidate, bytes));
+    if (!encoding) continue;
+    // An ISO page differs from its Windows twin in a few letters only, which the sample may lack.
+    const isStrong = confidence >= 35 && sample.length >= 16 && !name.startsWith('ISO');
+    return { ...encoding, guess: isStrong ? 'strong' : 'weak' };
   }
   return undefined;
 }

@@ -1,8 +1,9 @@
 // Tells text from binary data, and finds the encoding of the text.
 import { isUtf8 } from 'node:buffer';
+import { toPlain } from './lines.ts';
 import { DAMAGED_UTF8, UTF16BE, UTF16LE, UTF8, type Encoding } from './unicode.ts';
 
-export interface TextFile {
+export interface EncodedText {
   bytes: Buffer;
   encoding: Encoding;
   /** The length of the byte-order mark, which is no part of `text`. */
@@ -11,20 +12,33 @@ export interface TextFile {
   text: string;
 }
 
+export interface TextFile extends EncodedText {
+  plain: string;
+}
+
 const SAMPLE_BYTES = 8192;
 // eslint-disable-next-line no-control-regex -- those that text does not use: not tab, form feed, backspace, escape
 const CONTROL_CHARACTERS = /[\x00-\x06\x0e-\x19\x1c-\x1f]/g;
 
-export const utf8File = (text: string): TextFile => ({ bytes: UTF8.encode(text), encoding: UTF8, markLength: 0, text });
+export const withoutMark = (text: string): string => text.replace(/^\ufeff/, '');
+
+export const utf8File = (text: string): TextFile => ({
+  bytes: UTF8.encode(text),
+  encoding: UTF8,
+  markLength: 0,
+  text,
+  plain: toPlain(text),
+});
 
 /** Undefined for binary data. */
 export async function decodeFile(bytes: Buffer): Promise<TextFile | undefined> {
   const encoding = await detectEncoding(bytes);
   if (!encoding) return undefined;
-  const text = encoding.decode(bytes);
-  if (isBinary(text.slice(0, SAMPLE_BYTES))) return undefined;
-  if (!text.startsWith('\ufeff')) return { bytes, encoding, markLength: 0, text };
-  return { bytes, encoding, markLength: encoding.encode('\ufeff').length, text: text.slice(1) };
+  const decoded = encoding.decode(bytes);
+  if (isBinary(decoded.slice(0, SAMPLE_BYTES))) return undefined;
+  const text = withoutMark(decoded);
+  const markLength = text.length < decoded.length ? encoding.encode('\ufeff').length : 0;
+  return { bytes, encoding, markLength, text, plain: toPlain(text) };
 }
 
 async function detectEncoding(bytes: Buffer): Promise<Encoding | undefined> {

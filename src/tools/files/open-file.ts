@@ -4,7 +4,7 @@ import { unlessMissing } from '../../platform/errors.ts';
 import { absolutePath, realPathOf, shortPath } from '../../platform/paths.ts';
 import { hashOf, MAX_FILE_BYTES } from '../staleness.ts';
 import { ToolError, type ToolContext } from '../types.ts';
-import { decodeFile, utf8File, type TextFile } from './encoding.ts';
+import { decodeFile, utf8File, withoutMark, type TextFile } from './encoding.ts';
 import { toPlain } from './lines.ts';
 
 /** A path that the model named, and what is there now. */
@@ -40,8 +40,6 @@ export async function openFile(typed: string, { host, buffers }: ToolContext): P
   const current = text && { ...text, hash: hashOf(text.bytes) };
   return { path, realPath, name, stats, saved, current, isUnsaved: unsaved !== undefined };
 }
-
-export const withoutMark = (text: string): string => text.replace(/^\ufeff/, '');
 
 /** An editor may even out line endings, or take any file for UTF-8. Neither is a change by the user. */
 function differs(buffered: string, saved: TextFile | undefined): boolean {

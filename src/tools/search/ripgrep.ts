@@ -1,3 +1,5 @@
+// Runs the binary itself. ripgrep-wrapper can neither count matches nor cap them by file, which choosing the newest
+// files in bounded memory needs, and it honours .gitignore only within a repository.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { access, constants } from 'node:fs/promises';
