@@ -90,9 +90,12 @@ export class Compactor {
 
   /** Whether anything was gained. */
   private async compact(prefixTokens: number, target: number): Promise<boolean> {
-    const [sizeBefore, estimateBefore] = [this.size(prefixTokens), recordTokens(this.context)];
-    const size = () => sizeBefore - estimateBefore + recordTokens(this.context);
-    const keptTokens = (target / TARGET_SHARE) * KEPT_SHARE;
+    const estimate = () => prefixTokens + recordTokens(this.context);
+    const sizeBefore = this.size(prefixTokens);
+    // How the server's count relates to our estimate, which is all that we have for the messages that are left.
+    const scale = sizeBefore / estimate();
+    const size = () => Math.round(estimate() * scale);
+    const keptTokens = ((target / TARGET_SHARE) * KEPT_SHARE) / scale;
 
     this.prune(keepFrom(this.context, keptTokens), 0);
     if (size() > target) await this.summarise(keptTokens);

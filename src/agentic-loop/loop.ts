@@ -21,6 +21,7 @@ export const runLoop = (turn: Turn): Promise<Omit<TurnResult, 'usage'>> => new L
 
 class Loop {
   private steps = 0;
+  private repeats = 0;
   private prefix: Prefix;
   private hasWarnedOfCuts = false;
   private repetition = new Repetition();
@@ -106,9 +107,10 @@ class Loop {
       const error = `Stopped: the model made the same call ${repeats} times with the same result. Tell it what to try.`;
       return { stopReason: 'repetition', error };
     }
-    if (repeats === WARN_AT_REPEATS) {
+    if (repeats === WARN_AT_REPEATS && this.repeats < repeats) {
       session.add(note('You are repeating yourself, with the same result. Try another way, or say what stops you.'));
     }
+    this.repeats = repeats;
     return undefined;
   }
 

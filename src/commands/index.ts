@@ -4,10 +4,14 @@ import { textPart } from '../conversation/messages.ts';
 import { UsageError } from '../platform/errors.ts';
 import { codeSpan, plain } from '../platform/markdown.ts';
 import { nearest } from '../platform/text.ts';
+import { configCommand } from './config.ts';
 import { compactCommand, contextCommand, costCommand } from './context.ts';
 import { diffCommand } from './diff.ts';
-import { initCommand, skillsCommand, todosCommand } from './project.ts';
+import { jobsCommand } from './jobs.ts';
 import { modeCommand } from './mode.ts';
+import { modelCommand } from './model.ts';
+import { permissionsCommand } from './permissions.ts';
+import { initCommand, skillsCommand, todosCommand } from './project.ts';
 import { rewindCommand, undoCommand } from './rewind.ts';
 import { clearCommand, exportCommand, resumeCommand } from './sessions.ts';
 import type { CommandContext, SlashCommand } from './types.ts';
@@ -16,7 +20,10 @@ const BUILT_IN = [
   clearCommand,
   resumeCommand,
   exportCommand,
+  modelCommand,
+  configCommand,
   modeCommand,
+  permissionsCommand,
   compactCommand,
   contextCommand,
   costCommand,
@@ -24,6 +31,7 @@ const BUILT_IN = [
   rewindCommand,
   diffCommand,
   todosCommand,
+  jobsCommand,
   skillsCommand,
   initCommand,
 ];
@@ -33,6 +41,9 @@ const COMMAND_LINE = /^\/([^\s/]+)(?:\s+([^]*))?$/;
 
 export const isCommandLine = (text: string): boolean => COMMAND_LINE.test(text.trim());
 
+const KEYS =
+  '`@` attaches a file · `!` runs a command · Shift+Enter or Ctrl+J new line · Shift+Tab mode · Esc stop · Ctrl+O expand · Ctrl+R history · Ctrl+G editor';
+
 const typedLine = (name: string, args: string) => `/${name} ${args}`.trim();
 
 function helpCommand(commands: () => SlashCommand[]): SlashCommand {
@@ -41,7 +52,7 @@ function helpCommand(commands: () => SlashCommand[]): SlashCommand {
   return {
     name: 'help',
     description: 'List the commands',
-    run: (_, context) => context.print(commands().map(row).join('\n')),
+    run: (_, context) => context.print([...commands().map(row), '', KEYS].join('\n')),
   };
 }
 

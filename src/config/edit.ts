@@ -1,6 +1,6 @@
 // Changes one value in JSONC text and leaves the rest as it is. The parser's own `modify` is not used, because it
 // deletes the comments before a removed key and moves a line's comment onto a key added after it.
-import { createScanner, findNodeAtLocation, type Node } from 'jsonc-parser';
+import { createScanner, type Node } from 'jsonc-parser';
 import { parseSyntax } from './parse.ts';
 import type { ConfigEdit } from './types.ts';
 
@@ -9,6 +9,10 @@ const splice = (text: string, from: number, to: number, added = '') => text.slic
 const lineStart = (text: string, offset: number) => text.lastIndexOf('\n', offset - 1) + 1;
 const indentAt = (text: string, offset: number) => /^[ \t]*/.exec(text.slice(lineStart(text, offset)))?.[0] ?? '';
 const nest = (path: string[], value: unknown) => path.reduceRight((inner, key) => ({ [key]: inner }), value);
+
+/** Where a key is repeated, the last is the one in force. */
+const valueOf = (object: Node, key: string) =>
+  object.children?.findLast(({ children }) => children?.[0]?.value === key)?.children?.[1];
 
 function styleOf(text: string) {
   const newline = text.includes('\r\n') ? '\r\n' : '\n';
@@ -56,7 +60,7 @@ export function applyEdit(file: string, text: string, { path, value }: ConfigEdi
 
   let node = tree;
   for (const [depth, key] of path.entries()) {
-    const child = findNodeAtLocation(node, [key]);
+    const child = valueOf(node, key);
     if (!child) return value === undefined ? text : addProperty(text, node, key, nest(path.slice(depth + 1), value));
     node = child;
   }
