@@ -1,0 +1,75 @@
+import { expect, test } from 'vitest';
+import { startAgent } from '../support/agent.ts';
+import { call } from '../support/model.ts';
+import { USER_CONFIG, World } from '../support/world.ts';
+
+test('mentions attach files and folders, and count as reads', async () => {
+  const world = new World({ 'a.txt': 'ALPHA\n', 'my docs/b.txt': 'BETA\n' });
+  const model = await world.script([call('edit_file', { file_path: 'a.txt', old_string: 'ALPHA', new_string: 'A' })]);
+  await (await startAgent(world)).send('see @a.txt, and @"my docs" but not me@a.txt or @nobody');
+  expect(model.sent()).toMatch(/@nobody.*attached path=\\"a.txt.*ALPHA.*attached path=\\"my docs.*b\.txt/);
+  expect(world.read('a.txt')).toBe('A\n');
+});
+
+test.each([
+  ['../outside.txt', 'Attach', true],
+  ['../outside.txt', 'Leave', false],
+  ['.env', { choice: 'once' }, true],
+  ['.env', { choice: 'reject' }, false],
+])('a mention of %s is asked about (%j)', async (path, answer, isSent) => {
+  const world = new World({ [path]: 'HUNTER2' });
+  const model = await world.script();
+  await (await startAgent(world, { asks: true, answers: [answer] })).send(`see @${path}`);
+  expect(model.sent().includes('HUNTER2')).toBe(isSent);
+});
+
+test("the user's own command runs unasked, is shown again on resume, and reaches the model", async () => {
+  const world = new World();
+  const model = await world.script();
+  const { agent, send } = await startAgent(world, { asks: true, mode: 'plan' });
+  await agent.runShell('echo $((6 * 7)) | tee made');
+  expect(agent.replay()).toMatchObject([
+    { type: 'user_message', message: { typed: '!echo $((6 * 7)) | tee made' } },
+    { type: 'tool_start' },
+    { type: 'tool_end', message: { display: { stdout: expect.stringContaining('42'), exitCode: 0 } } },
+  ]);
+  await send();
+  expect(model.sent()).toContain('42');
+});
+
+test('the model is told when plan mode starts and ends, and the system prompt stays the same', async () => {
+  const world = new World();
+  const model = await world.script();
+  const { send, command } = await startAgent(world);
+  await send('KIWI');
+  await command('/mode plan');
+  await send('second');
+  await send('third');
+  await command('/mode EDIT');
+  await send('fourth');
+  expect(model.sent().match(/KIWI|second|third|fourth|Plan mode is \w+/g)).toEqual([
+    'KIWI',
+    'Plan mode is on',
+    'second',
+    'third',
+    'Plan mode is off',
+    'fourth',
+  ]);
+  expect(model.requests[3].messages[0]).toEqual(model.requests[0].messages[0]);
+});
+
+test('a session keeps a model that was chosen for it, and otherwise follows the config', async () => {
+  const world = new World();
+  const model = await world.script();
+  const run = async (options) => {
+    const { agent, send } = await startAgent(world, options);
+    await send();
+    await agent.close();
+    return model.requests.at(-1).model;
+  };
+  await run({});
+  world.write(USER_CONFIG, world.read(USER_CONFIG).replace('scripted', 'newer'));
+  expect(await run({ continue: true })).toBe('newer');
+  expect(await run({ continue: true, model: 'local/org/chosen' })).toBe('org/chosen');
+  expect(await run({ continue: true })).toBe('org/chosen');
+});

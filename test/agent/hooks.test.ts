@@ -1,0 +1,64 @@
+import { expect, test } from 'vitest';
+import { startAgent } from '../support/agent.ts';
+import { call } from '../support/model.ts';
+import { isAlive, World } from '../support/world.ts';
+
+async function play(hooks, steps = []) {
+  const world = new World({ 'a.txt': 'one\ntwo\n' });
+  const model = await world.script(steps, { config: { hooks } });
+  const started = await startAgent(world);
+  await started.send();
+  return { world, model, ...started };
+}
+const touch = call('bash', { command: 'touch made' });
+const edit = (old_string, new_string) => call('edit_file', { file_path: 'a.txt', old_string, new_string });
+
+test('a hook before a tool gets the call as JSON, and blocks it with a reason', async () => {
+  const beforeTool = [{ tools: ['ba*'], command: 'cat > ../event; echo "Not on Fridays" >&2; exit 2' }];
+  const { world, model, agent } = await play({ beforeTool }, [call('list_directory'), touch]);
+  expect(model.results()).toEqual(['a.txt', expect.stringMatching(/^Blocked.*exited with 2:\nNot on Fridays$/)]);
+  expect(world.exists('made')).toBe(false);
+  expect(JSON.parse(world.read('../event'))).toEqual({
+    event: 'beforeTool',
+    sessionId: agent.session.id,
+    cwd: world.path(),
+    tool: 'bash',
+    input: { command: 'touch made' },
+  });
+});
+
+test('a hook that hangs is ended, and blocks', async () => {
+  const { world, model } = await play(
+    { beforeTool: [{ command: 'echo $$ > ../pid; exec sleep 60', timeoutMs: 1500 }] },
+    [touch],
+  );
+  expect(model.results()).toEqual([expect.stringContaining('timed out after 1500 ms')]);
+  expect(isAlive(Number(world.read('../pid')))).toBe(false);
+});
+
+test('a formatter reports to the model without making the file stale, and is undone with the edit', async () => {
+  const afterTool = [{ tools: ['edit_file'], command: 'echo formatted >> "$PROTOAGENT_FILE"; echo "1 warning"' }];
+  const steps = [call('read_file', { file_path: 'a.txt' }), edit('one', '1'), edit('two', '2')];
+  const { world, model, command } = await play({ afterTool }, steps);
+  expect(world.read('a.txt')).toBe('1\n2\nformatted\nformatted\n');
+  expect(model.results()[2]).toMatch(/says:\n1 warning\n\nA hook then changed the file/);
+  await command('/undo');
+  expect(world.read('a.txt')).toBe('one\ntwo\n');
+});
+
+test('the start hook runs once and informs the model; the end hook runs after each turn', async () => {
+  const hooks = {
+    sessionStart: [{ command: 'echo x >> ../starts; echo QUINCE | rev' }],
+    turnEnd: [{ command: 'cat >> ../ends' }],
+  };
+  const { world, model, send } = await play(hooks);
+  await send();
+  expect(model.sent().match(/ECNIUQ/g)).toHaveLength(1);
+  expect(world.read('../starts')).toBe('x\n');
+  const ends = world
+    .read('../ends')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(ends).toMatchObject(Array(2).fill({ event: 'turnEnd', text: 'DONE', stopReason: 'end_turn' }));
+});
