@@ -1,6 +1,7 @@
 // Puts a planned change where it belongs: on disk, or in the editor that has the file open.
 import { constants } from 'node:fs';
-import { access } from 'node:fs/promises';
+import { access, mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import type { EncodedText } from '../files/encoding.ts';
 import { toPlain } from '../files/lines.ts';
 import { openFile, type OpenFile } from '../files/open-file.ts';
@@ -41,6 +42,7 @@ export async function save(file: OpenFile, after: EncodedText, context: ToolCont
   const rightBytes = saved ? splice(saved, [{ start: 0, end: saved.plain.length, text }]).bytes : after.bytes;
   const latest = await openFile(file.path, context);
   if (latest.realPath !== file.realPath || latest.current?.hash !== file.current?.hash) throw staleError(file.name);
+  await mkdir(dirname(file.realPath), { recursive: true });
   await write(file.path, after.text);
 
   const written = await openFile(file.path, context);

@@ -39,7 +39,10 @@ function compile({ pattern, isCaseSensitive }: Query): RegExp {
 }
 
 async function* filesOf({ target, host, signal }: Query): AsyncGenerator<string> {
-  if (!target.isFolder) return yield target.path;
+  if (!target.isFolder) {
+    yield target.path;
+    return;
+  }
   for await (const { path, type, isIgnored } of walk(target.path, host.cwd, signal)) {
     if (type === 'file' && !isIgnored) yield path;
   }

@@ -84,7 +84,7 @@ function excerpt({ text, column }: Match): string {
 function report(allRows: string[], files: FileCount[], outputLimit: number): ToolResult {
   const total = totalOf(files);
   if (total === 0) {
-    const text = 'No matches. Ignored, secret and binary files are not searched.';
+    const text = 'No matches. A match must lie within one line. Ignored, secret and binary files are not searched.';
     return { text, display: { type: 'summary', summary: 'no matches' } };
   }
   const rows = rowsThatFit(allRows, outputLimit);

@@ -8,7 +8,8 @@ const UNSEEN = /^(script|style|noscript|template|svg|iframe|object|meta|link)$/i
 /** The part of a DOM node that the rules use. */
 interface Element {
   nodeName: string;
-  isBlock: boolean;
+  /** Added by turndown. */
+  isBlock?: boolean;
   textContent: string | null;
   parentNode: Element | null;
   children: ArrayLike<Element>;

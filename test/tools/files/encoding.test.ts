@@ -15,6 +15,7 @@ test.each([
   ['windows-1252', '', 'café', '€ “très” ñ'],
   ['windows-1252', '', 'Größe ändern, © 2020 – informação', 'é'],
   ['windows-1250', '', 'Zażółć gęślą jaźń, to jest przykład źródła który się właśnie składa', 'łąka'],
+  ['windows-1250', '', 'Přečte nastavení ze souboru a vrátí výchozí hodnoty, pokud žádný ještě není', 'řádek'],
   ['windows-1251', '', 'Это комментарий на русском языке для проверки', 'привет'],
   ['koi8-r', '', 'Это комментарий на русском языке для проверки', 'привет'],
   ['shift_jis', '', 'これは設定を表示するソースです', 'さようなら'],
