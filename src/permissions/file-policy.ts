@@ -6,7 +6,7 @@ import { absolutePath, isInside, realPathOf, shortPath } from '../platform/paths
 import { ALLOW, ask, refuse, refuseInPlanMode, restriction, strictest, type Decision } from './decision.ts';
 import { exactPath } from './patterns.ts';
 import type { RuleBook } from './rule-book.ts';
-import { isProtected, isSecretName, secretTest } from './sensitive.ts';
+import { isSecretName, protectedTest, secretTest } from './sensitive.ts';
 import type { Mode } from './types.ts';
 
 /** An absolute path as it was given, and where its links lead. What restricts either of them holds. */
@@ -93,14 +93,19 @@ export class FilePolicy {
     return ask([`read_file(${exactPath(real, this.host.cwd)})`], `${this.name(place)} may hold secrets.`);
   }
 
-  /** What stands in the way of a write, apart from the boundary and the mode. An edit also shows what a file holds. */
-  async guardWrite(place: Place): Promise<Decision> {
-    const isGuarded = (await isProtected(place.path, this.host)) || (await isProtected(place.real, this.host));
-    return strictest([
-      this.ruleOn('write', place),
-      existsSync(place.real) ? this.guardRead(place) : this.ruleOn('read', place),
-      isGuarded ? ask([], `${this.name(place)} is protected: a change could give the agent more power.`) : ALLOW,
-    ]);
+  /** What stands in the way of writes, apart from the boundary and the mode. An edit also shows what a file holds. */
+  async guardWrites(places: Place[]): Promise<Decision> {
+    if (places.length === 0) return ALLOW;
+    const isProtected = await protectedTest(this.host);
+    return strictest(
+      places.flatMap((place) => [
+        this.ruleOn('write', place),
+        existsSync(place.real) ? this.guardRead(place) : this.ruleOn('read', place),
+        isProtected(place.path) || isProtected(place.real)
+          ? ask([], `${this.name(place)} is protected: a change could give the agent more power.`)
+          : ALLOW,
+      ]),
+    );
   }
 
   /** Whether the mode or a rule lets an ordinary file within the boundary be written unasked. */
@@ -117,7 +122,7 @@ export class FilePolicy {
     if (mode === 'plan') return refuseInPlanMode('edits');
     const isAllowed = this.allowsWrite(place, mode) || this.rules.forTool('allow', tool);
     const usual = isAllowed ? ALLOW : ask([`edit_file(${exactPath(place.real, this.host.cwd)})`]);
-    return strictest([await this.guardWrite(place), usual]);
+    return strictest([await this.guardWrites([place]), usual]);
   }
 
   private ruleOn(topic: 'read' | 'write', { path, real }: Place): Decision | undefined {

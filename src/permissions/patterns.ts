@@ -8,6 +8,7 @@ import { absolutePath, isInside, shortPath } from '../platform/paths.ts';
 export type Matcher = (subject: string) => boolean;
 
 const WILDCARD = /(?<!\\)\*/;
+const ESCAPED = /\\([\\*?[\]{}()])/g;
 
 export const hasWildcard = (pattern: string): boolean => WILDCARD.test(pattern);
 
@@ -45,8 +46,16 @@ export function commandMatcher(pattern: string): Matcher {
 export function exactPath(path: string, cwd: string): string {
   const literal = shortPath(path, cwd)
     .replaceAll(sep, '/')
-    .replace(/[\\*?[\]{}()!|+@"]/g, '\\$&');
+    .replace(/[\\*?[{]/g, '\\$&');
   return isInside(cwd, path) ? `./${literal}` : literal;
+}
+
+function globMatcher(glob: string): Matcher {
+  // Parentheses are common in the names of folders, and would be read as a group.
+  const escaped = glob.replace(/(?<!\\)[()]/g, '\\$&');
+  const flags = process.platform === 'linux' ? 's' : 'si';
+  const matches = picomatch([escaped, `${escaped}/**`], { dot: true, nonegate: true, flags });
+  return (path) => matches(path);
 }
 
 function realOrSame(path: string): string {
@@ -65,18 +74,12 @@ export function pathMatcher(pattern: string, host: Host): Matcher {
   const trimmed = pattern.replace(/(?<=.)\/$/, '');
   const isAnchored = trimmed.includes('/') || trimmed === '~' || trimmed === '.' || isAbsolute(trimmed);
   const segments = (isAnchored ? trimmed : `**/${trimmed}`).split('/');
-  const firstGlob = segments.findIndex((segment) => /[\\*?[{]/.test(segment));
-  const glob = firstGlob < 0 ? [] : segments.splice(firstGlob);
-  const base = absolutePath(segments.map((segment) => `${segment}/`).join(''), host);
+  const firstGlob = segments.findIndex((segment) => /[*?[{]/.test(segment.replace(ESCAPED, '')));
+  const glob = firstGlob < 0 ? '**' : segments.splice(firstGlob).join('/');
+  const base = absolutePath(segments.map((segment) => `${segment.replace(ESCAPED, '$1')}/`).join(''), host);
   const bases = [base, realOrSame(base)];
-  // Parentheses are common in the names of folders, and would be read as a group.
-  const below = glob.join('/').replace(/(?<!\\)[()]/g, '\\$&') || '**';
-  const options = { dot: true, nonegate: true, nocase: process.platform !== 'linux' };
-  const matches = picomatch([below, `${below}/**`], options);
-  return (path) =>
-    bases.some((folder) =>
-      path === folder ? below === '**' : isInside(folder, path) && matches(shortPath(path, folder)),
-    );
+  const matches = glob === '**' ? () => true : globMatcher(glob);
+  return (path) => bases.some((folder) => isInside(folder, path) && matches(shortPath(path, folder)));
 }
 
 /** `example.com`, `*.example.com`, `localhost:3000` or `https://example.com/docs/*`. A `*` stays within its part. */

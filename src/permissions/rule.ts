@@ -18,7 +18,10 @@ const TOPICS = new Map<string, Topic>([
   ['unsandboxed', 'unsandboxed'],
   ['webfetch', 'fetch'],
 ]);
-const TOOLS = [...TOPICS.keys(), 'bash_job', 'todo_read', 'todo_write', 'sub_agent', 'activate_skill'];
+const TOOLS = [
+  ...TOPICS.keys(),
+  ...['bash_job', 'todo_read', 'todo_write', 'sub_agent', 'activate_skill', 'search_mcp_tools', 'read_mcp_resource'],
+];
 
 export interface Rule extends ListedRule {
   /** Absent where the rule is about tools as a whole. `matches` then takes a tool's name. */

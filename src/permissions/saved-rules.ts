@@ -2,15 +2,15 @@
 import { join } from 'node:path';
 import * as z from 'zod';
 import { writePrivate } from '../platform/atomic-write.ts';
+import { nameFor } from '../platform/hash.ts';
 import type { Host } from '../platform/host.ts';
 import { parseJson } from '../platform/json.ts';
 import { withLock } from '../platform/lock.ts';
 import { readUserText } from '../platform/user-text.ts';
-import { projectKey } from './project-key.ts';
 
 const fileSchema = z.object({ version: z.literal(1), allow: z.array(z.string()) });
 
-const pathOf = (host: Host): string => join(host.paths.data, 'permissions', `${projectKey(host)}.json`);
+const pathOf = (host: Host): string => join(host.paths.data, 'permissions', `${nameFor(host.cwd)}.json`);
 
 /** Throws where the file is damaged or a later version wrote it. */
 export async function readSavedRules(host: Host): Promise<string[]> {

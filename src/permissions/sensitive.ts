@@ -67,8 +67,8 @@ export function protectedPlaces({ cwd, paths }: Host): Promise<string[]> {
   return Promise.all(places.map((place) => realPathOf(place).catch(() => place)));
 }
 
-/** Whether a write there could grant the agent more power later. */
-export async function isProtected(path: string, host: Host): Promise<boolean> {
-  if (namesOf(path, host.cwd).some(isProtectedName)) return true;
-  return (await protectedPlaces(host)).some((place) => isInside(place, path));
+/** Makes the test of whether a write at an absolute path could grant the agent more power later. */
+export async function protectedTest(host: Host): Promise<(path: string) => boolean> {
+  const places = await protectedPlaces(host);
+  return (path) => namesOf(path, host.cwd).some(isProtectedName) || places.some((place) => isInside(place, path));
 }

@@ -30,10 +30,10 @@ const schema = z.object({
 /** Where the sandbox seems to be why a command failed, asks whether to run it again outside. */
 async function runConfined(request: CommandRequest, jobs: Jobs, context: ToolContext): Promise<ToolResult> {
   const result = await runCommand(request, jobs, context);
-  if (!result.isError || context.signal.aborted) return result;
-  const withNote = (note: string) => ({ ...result, text: `${result.text}\n${note}` });
   const symptom = result.text.split('\n').find((line) => SANDBOX_SYMPTOM.test(line));
-  if (symptom === undefined) {
+  if (context.signal.aborted || (!result.isError && symptom === undefined)) return result;
+  const withNote = (note: string) => ({ ...result, text: `${result.text}\n${note}` });
+  if (!result.isError || symptom === undefined) {
     return withNote('It ran in the sandbox: no network, writes only in the project and $TMPDIR.');
   }
   const verdict = await context.authorize(

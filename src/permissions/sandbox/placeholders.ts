@@ -3,10 +3,11 @@
 import { randomBytes } from 'node:crypto';
 import { lstatSync, mkdirSync, readdirSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { nameFor } from '../../platform/hash.ts';
 import type { Host } from '../../platform/host.ts';
 import { tryLock, withLock } from '../../platform/lock.ts';
 import { onExit } from '../../platform/on-exit.ts';
-import { projectKey } from '../project-key.ts';
+
 import { AGENT_NAMES } from '../sensitive.ts';
 
 /** An odd mode, by which a placeholder is known again even after a crash. */
@@ -32,7 +33,7 @@ function isAnyHeld(folder: string): boolean {
 
 /** Resolves to the function that lets go of them. */
 export async function holdPlaceholders(host: Host): Promise<() => Promise<void>> {
-  const folder = join(host.paths.data, 'sandboxes', projectKey(host));
+  const folder = join(host.paths.data, 'sandboxes', nameFor(host.cwd));
   const paths = AGENT_NAMES.map((name) => join(host.cwd, name));
   const inTurn = (work: () => void) => withLock(join(folder, TURN), () => Promise.resolve(work()));
   const release = tryLock(join(folder, randomBytes(6).toString('hex')));

@@ -211,10 +211,11 @@ export function readCommandLine(source: string, host: Host): CommandLine | undef
   const reader = new Reader(host);
   try {
     reader.visit(parse(source));
+    if (!SPLIT_WORD.test(source)) return reader.line;
+    reader.visit(parse(source.replaceAll('\\\n', '')));
+    return { ...reader.line, unclear: 'a word that is split over lines', isOpaque: true };
   } catch (error) {
     if (error instanceof RangeError) return undefined;
     throw error;
   }
-  if (!SPLIT_WORD.test(source)) return reader.line;
-  return { ...reader.line, unclear: 'a word that is split over lines', isOpaque: true };
 }

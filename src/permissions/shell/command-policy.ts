@@ -30,7 +30,7 @@ interface Analysis extends CommandLine {
 function foreignSyntax(source: string, host: Host): string | undefined {
   const { name } = findShell(host.env);
   if (name === 'PowerShell') return 'PowerShell syntax';
-  return name === 'sh' && /&>|\|&|\{.*,/s.test(source) ? 'syntax that sh reads differently from bash' : undefined;
+  return name === 'sh' && /&>|\|&|\{[\w./-]*,/.test(source) ? 'syntax that sh reads differently from bash' : undefined;
 }
 
 export class CommandPolicy {

@@ -110,9 +110,7 @@ class Examination {
     for (const place of await this.placesNamed(words)) {
       if (existsSync(place.real)) this.finding.guards.push(this.files.guardRead(place));
     }
-    for (const place of await this.placesNamed(writtenBy(words))) {
-      this.finding.guards.push(await this.files.guardWrite(place));
-    }
+    this.finding.guards.push(await this.files.guardWrites(await this.placesNamed(writtenBy(words))));
   }
 
   private async checkRedirects(): Promise<boolean> {
@@ -125,10 +123,9 @@ class Examination {
         continue;
       }
       isHarmless = false;
-      for (const place of await this.locateAll(paths)) {
-        if (place) this.finding.guards.push(await this.files.guardWrite(place));
-        this.finding.writes.push(isCertain ? place : undefined);
-      }
+      const places = await this.locateAll(paths);
+      this.finding.guards.push(await this.files.guardWrites(places.filter((place) => place !== undefined)));
+      this.finding.writes.push(isCertain ? places[0] : undefined);
     }
     return isHarmless;
   }

@@ -85,9 +85,15 @@ function expandTilde(word: Word, source: string, home: string): Word {
   return /^~|^\w+\+?=(.*:)?~/s.test(word.text) && !/^['"\\]/.test(source) ? { ...word, isKnown: false } : word;
 }
 
+/** Bash finds alternatives in odd places, such as `{a}b,c}`, where the parser sees plain text. */
+function hasStrayBraces({ parts, text }: syntax.Word): boolean {
+  const bare = parts?.map((part) => (part.type === 'Literal' ? part.text : '')).join('') ?? text;
+  return bare.includes('{') && /,|\.\./.test(bare);
+}
+
 export function readWord(word: syntax.Word, variables: Variables): Word[] {
   const words = word.parts ? combine(word.parts, variables) : [known(word.value)];
   // The shell drops an alternative that is empty, which moves the words after it.
-  const isUncertain = words.length > 1 && words.some(({ text }) => text === '');
-  return words.map((each) => expandTilde(isUncertain ? guessed(each.text) : each, word.text, variables.home));
+  const isUncertain = hasStrayBraces(word) || (words.length > 1 && words.some(({ text }) => text === ''));
+  return words.map((each) => expandTilde(isUncertain ? { ...each, isKnown: false } : each, word.text, variables.home));
 }

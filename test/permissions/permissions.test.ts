@@ -1,0 +1,254 @@
+import { readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { unattended } from '../../src/conversation/prompter.ts';
+import { exactPath, exactText, pathMatcher, textMatcher } from '../../src/permissions/patterns.ts';
+import { UsageError } from '../../src/platform/errors.ts';
+import { DATA, until, World } from '../support/world.ts';
+import { fetching, gate, mcpCall, plain, reading, writing } from './support.ts';
+
+async function outcomes({ outcome }, requests) {
+  const found = [];
+  for (const request of requests) found.push(await outcome(request));
+  return found.join(' ');
+}
+
+test.each([
+  ['ask', 'runs runs asks asks asks asks'],
+  ['edit', 'runs runs runs asks asks asks'],
+  ['plan', 'runs runs refused refused asks asks'],
+])('%s mode', async (mode, expected) => {
+  const world = new World();
+  const path = world.path('a');
+  const requests = [reading(path), 'ls', writing(path), 'make', fetching('https://example.com'), mcpCall('mcp_a_b')];
+  expect(await outcomes(gate(world, { mode }), requests)).toBe(expected);
+});
+
+describe('the boundary', () => {
+  test('holds after links are resolved, whatever is allowed or skipped', async () => {
+    const world = new World({ '../outside/file': '', '../project-twin/file': '' });
+    symlinkSync('../outside', world.path('away'));
+    symlinkSync('../outside/new', world.path('dangling'));
+    const permissive = gate(world, { allow: ['*'], skipPermissions: true });
+    for (const name of ['../outside/file', '../project-twin/file', 'away/file', 'away/new/deep', 'dangling']) {
+      expect(await outcomes(permissive, [reading(world.path(name)), writing(world.path(name))])).toBe(
+        'refused refused',
+      );
+    }
+  });
+
+  test('takes in added folders, and readable ones only for reads', async () => {
+    const world = new World({ '../extra/file': '' });
+    const subject = gate(world, { mode: 'edit', extraFolders: ['../extra'] });
+    subject.permissions.addReadableFolder(world.path('../skills'));
+    const [extra, skill] = [world.path('../extra/file'), world.path('../skills/a')];
+    expect(await outcomes(subject, [writing(extra), reading(skill), writing(skill)])).toBe('runs runs refused');
+    expect(() => gate(world, { extraFolders: ['../missing'] })).toThrow(UsageError);
+  });
+
+  test('is checked again after an approval', async () => {
+    const world = new World({ '../outside/file': '' });
+    const relink = () => (symlinkSync('../outside/file', world.path('a')), { choice: 'once' });
+    const verdict = await gate(world, { answers: [relink] }).authorize(writing(world.path('a')));
+    expect(verdict).toEqual({ allowed: false, reason: expect.stringContaining('outside the project') });
+  });
+});
+
+describe('secret files', () => {
+  test.each([
+    ...['.env', 'app/.env.local', 'prod.env', '.ENV', 'tls/a.pem', 'id_ed25519', '.aws/config', 'credentials.json'].map(
+      (name) => [name, true],
+    ),
+    ...['.env.example', 'id_ed25519.pub', 'src/env.ts', 'secrets.ts', '.env/lib/a.py', 'key'].map((name) => [
+      name,
+      false,
+    ]),
+  ])('%s: %s', async (name, isSecret) => {
+    const world = new World();
+    const { outcome, permissions } = gate(world, { allow: ['read_file', 'read_file(**)'] });
+    expect(await outcome(reading(world.path(name)))).toBe(isSecret ? 'asks' : 'runs');
+    expect(permissions.isHidden(world.path(name))).toBe(isSecret);
+  });
+
+  test('are known behind a link, and let through by a rule that names them', async () => {
+    const world = new World({ '.env': '' });
+    symlinkSync('.env', world.path('notes'));
+    expect(await gate(world).outcome(reading(world.path('notes')))).toBe('asks');
+    expect(
+      await outcomes(gate(world, { allow: ['read_file(.env*)'] }), [reading(world.path('.env')), 'cat .env']),
+    ).toBe('runs runs');
+  });
+
+  test('include the credential store, where the home is an added folder', async () => {
+    const world = new World();
+    const paths = [`${DATA}/credentials.json`, '../home/.ssh/work', '../home/.config/gh/hosts.yml'];
+    const requests = paths.map((name) => reading(world.path(name)));
+    expect(await outcomes(gate(world, { extraFolders: ['~'] }), requests)).toBe('asks asks asks');
+  });
+
+  test('are not quoted by the preview of a failing edit', async () => {
+    const world = new World({ '.env': 'TOKEN=1' });
+    const preview = () => Promise.reject(new Error('nearest line: TOKEN=1'));
+    const { authorize } = gate(world);
+    expect(await authorize({ ...writing(world.path('.env')), preview })).toMatchObject({ allowed: false });
+    await expect(authorize({ ...writing(world.path('a')), preview })).rejects.toThrow('nearest line');
+  });
+});
+
+test('protected files are asked about in every mode, with no rule on offer', async () => {
+  const world = new World({ 'shared/skill': '', 'dotfiles/rc': '' });
+  symlinkSync('shared', world.path('.agents'));
+  symlinkSync(world.path('dotfiles/rc'), world.path('../home/.bashrc'));
+  const { outcome, prompter } = gate(world, { mode: 'auto', allow: ['*', 'write_file(**)'], extraFolders: ['~'] });
+  const names = ['.protoagent/commands/a.md', '.mcp.json', '.git/hooks/pre-commit', 'sub/.GIT/config', 'shared/skill'];
+  for (const name of [...names, 'dotfiles/rc', '../home/.zshrc', '../home/.config/protoagent/a', `${DATA}/trust/a`]) {
+    expect(await outcome(writing(world.path(name))), name).toBe('asks');
+    expect(prompter.asked.at(-1)).toMatchObject({ rules: [], reason: expect.stringContaining('protected') });
+  }
+  expect(await outcome(writing(world.path('.gitignore')))).toBe('runs');
+});
+
+describe('rules', () => {
+  test.each(['', 'bash(', 'bash()', 'bash ls', 'Bash(ls)', 'raed_file', 'mcp_a_b(x)', 'todo_read(x)'])(
+    '"%s" is refused, with how to write one',
+    (rule) => {
+      expect(() => gate(new World(), { deny: [rule] })).toThrow(UsageError);
+      expect(() => gate(new World(), { allow: [rule] })).toThrow('Write tool or tool(pattern)');
+    },
+  );
+
+  test.each([
+    ['secrets/**', ['secrets', 'secrets/a', 'secrets/.b/c'], ['sub/secrets/a', 'secrets2']],
+    ['secrets', ['secrets/a', 'sub/secrets/a', 'secrets/a\nb'], ['secrets.ts']],
+    ['*.{log,tmp}', ['a.log', 'sub/.b.tmp'], ['../a.log']],
+    ['./a.txt', ['a.txt'], ['sub/a.txt']],
+    ['src/*.ts', ['src/a.ts'], ['src/sub/a.ts']],
+    ['app/(admin)/**/(x)/*', ['app/(admin)/(x)/a'], ['app/admin/x/a']],
+    ['~/notes/', ['../home/notes/a'], ['notes/a']],
+    ['/**/*.log', ['../a.log', 'a.log'], ['a.txt']],
+  ])('the path pattern %s', (pattern, matching, others) => {
+    const world = new World();
+    const matches = pathMatcher(pattern, world.host());
+    expect([...matching, ...others].filter((name) => matches(world.path(name)))).toEqual(matching);
+  });
+
+  test('an exact pattern matches its own text or path and no other', () => {
+    const world = new World();
+    const host = world.host();
+    const name = fc.string({ unit: fc.constantFrom(...'ab *?[]{},()!|+@"$^\\'), minLength: 1, maxLength: 5 });
+    const property = fc.property(name, name, (own, other) => {
+      const matchesText = textMatcher(exactText(own));
+      expect([matchesText(own), matchesText(other)]).toEqual([true, own === other]);
+      const matchesPath = pathMatcher(exactPath(world.path(own), host.cwd), host);
+      expect([matchesPath(world.path(own)), matchesPath(world.path(other))]).toEqual([true, own === other]);
+    });
+    fc.assert(property, { seed: 3, numRuns: 1000 });
+  });
+
+  test('a denied read also keeps the file from searches and edits, by any link', async () => {
+    const world = new World({ 'vault/a': '' });
+    symlinkSync('vault', world.path('secrets'));
+    const subject = gate(world, { deny: ['read_file(secrets/**)'], skipPermissions: true });
+    for (const path of [world.path('secrets/a'), world.path('vault/a')]) {
+      const requests = [reading(path), reading(path, 'search_files'), writing(path, 'edit_file')];
+      expect(await outcomes(subject, requests)).toBe('refused refused refused');
+      expect(subject.permissions.isHidden(path)).toBe(true);
+    }
+  });
+
+  test('an allowed path does not extend to where a link in it leads', async () => {
+    const world = new World({ 'docs/a': '', 'main.ts': '' });
+    symlinkSync('../main.ts', world.path('docs/link'));
+    const requests = [writing(world.path('docs/a')), writing(world.path('docs/link'))];
+    expect(await outcomes(gate(world, { allow: ['edit_file(docs/**)'] }), requests)).toBe('runs asks');
+  });
+
+  test('name tools, with wildcards', async () => {
+    const subject = gate(new World(), { allow: ['mcp_files_*'], ask: ['sub_agent'], deny: ['mcp_*_delete', 'todo_*'] });
+    const calls = ['mcp_files_read', 'mcp_files_delete', 'mcp_other_read'].map(mcpCall);
+    expect(await outcomes(subject, [...calls, plain('sub_agent'), plain('todo_read'), plain('bash_job')])).toBe(
+      'runs refused asks asks refused runs',
+    );
+  });
+
+  test.each([
+    ['webfetch(example.com)', 'https://EXAMPLE.com./a', 'runs'],
+    ['webfetch(example.com)', 'https://example.com@other.test/', 'asks'],
+    ['webfetch(*.example.com)', 'https://docs.example.com/', 'runs'],
+    ['webfetch(https://*.example.com/*)', 'https://other.test/.example.com/', 'asks'],
+    ['webfetch(https://example.com/docs/*)', 'https://example.com/docs/../admin', 'asks'],
+    ['webfetch(localhost:3000)', 'http://localhost:3001/', 'asks'],
+  ])('with %s, a fetch of %s %s', async (rule, url, expected) => {
+    expect(await gate(new World(), { allow: [rule] }).outcome(fetching(url))).toBe(expected);
+  });
+
+  test('a fetch that insists is asked about unless a rule names its host', async () => {
+    const requests = [fetching('http://a.test/'), fetching('http://a.test/', true), fetching('http://b.test/', true)];
+    expect(await outcomes(gate(new World(), { allow: ['webfetch', 'webfetch(b.test)'] }), requests)).toBe(
+      'runs asks runs',
+    );
+  });
+});
+
+describe('an approval', () => {
+  const savedFile = (world) => `${DATA}/permissions/${readdirSync(world.path(`${DATA}/permissions`))[0]}`;
+
+  test.each([
+    ['once', 'asks', 'asks'],
+    ['session', 'runs', 'asks'],
+    ['always', 'runs', 'runs'],
+  ])('given %s: the next call %s, and in a new session it %s', async (choice, next, later) => {
+    const world = new World();
+    const { authorize, outcome } = gate(world, { answers: [{ choice }] });
+    expect(await authorize('make')).toEqual({ allowed: true, readOnly: false });
+    expect([await outcome('make'), await gate(world).outcome('make')]).toEqual([next, later]);
+  });
+
+  test('that is rejected passes the message on', async () => {
+    const { authorize } = gate(new World(), { answers: [{ choice: 'reject', message: 'use ninja' }] });
+    expect(await authorize('make')).toEqual({ allowed: false, reason: expect.stringContaining('use ninja') });
+  });
+
+  test('is refused where nobody can be asked, naming the flag', async () => {
+    const { authorize } = gate(new World(), { prompter: unattended(() => {}) });
+    expect(await authorize('make')).toEqual({
+      allowed: false,
+      reason: expect.stringContaining("--allow 'bash(make)'"),
+    });
+  });
+
+  test('for the session spares a call that was waiting; an abort frees one at once', async () => {
+    let answer;
+    const { authorize, prompter } = gate(new World(), {
+      answers: [() => new Promise((resolve) => (answer = resolve))],
+    });
+    const first = authorize(mcpCall('mcp_a_b'));
+    await until('the question', () => answer);
+    const second = authorize(mcpCall('mcp_a_b'));
+    expect(await authorize(mcpCall('mcp_a_c'), AbortSignal.abort())).toMatchObject({ allowed: false });
+    answer({ choice: 'session' });
+    expect(await Promise.all([first, second])).toEqual(Array(2).fill({ allowed: true, readOnly: false }));
+    expect(prompter.asked).toHaveLength(1);
+  });
+
+  test('is saved privately, outside the project, without losing what others save meanwhile', async () => {
+    const world = new World();
+    await Promise.all(['a', 'b', 'c'].map((text) => gate(world, { answers: [{ choice: 'always' }] }).authorize(text)));
+    const { version, allow } = JSON.parse(world.read(savedFile(world)));
+    expect([version, allow.sort()]).toEqual([1, ['bash(a)', 'bash(b)', 'bash(c)']]);
+    expect(statSync(world.path(savedFile(world))).mode & 0o777).toBe(0o600);
+    expect(readdirSync(world.path())).toEqual([]);
+  });
+
+  test.each(['{"version":1,"allow":["bash', '{"version":2,"allow":["bash"]}'])('leaves %s as it is', async (text) => {
+    const world = new World();
+    await gate(world, { answers: [{ choice: 'always' }] }).authorize('a');
+    world.write(savedFile(world), text);
+    const subject = gate(world, { answers: [{ choice: 'always' }] });
+    expect(await outcomes(subject, ['make', 'make'])).toBe('asks runs');
+    expect(world.read(savedFile(world))).toBe(text);
+    expect(subject.prompter.notices.map((notice) => notice.text).join()).toMatch(/ignored.*this session only/);
+    rmSync(world.path(savedFile(world)));
+    expect(await subject.permissions.listRules()).toEqual([{ text: 'bash(make)', effect: 'allow', source: 'session' }]);
+  });
+});
