@@ -19,4 +19,3 @@ export function copilotAddresses(origin: string): { exchangeURL: string; apiURL:
     apiURL: url.host === 'github.com' ? 'https://api.githubcopilot.com' : below('copilot-api'),
   };
 }
-

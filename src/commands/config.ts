@@ -1,4 +1,4 @@
-import { EFFORTS, type Effort } from '../config/provider-schema.ts';
+import { EFFORTS, type Effort } from '../config/effort.ts';
 import type { Option } from '../conversation/prompter.ts';
 import { codeSpan, plain } from '../platform/markdown.ts';
 import { saveKey } from '../providers/keys.ts';

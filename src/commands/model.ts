@@ -34,11 +34,16 @@ export async function switchTo(ref: string, context: CommandContext): Promise<vo
 }
 
 async function pick({ agent, prompter, signal }: CommandContext): Promise<string | undefined> {
-  const [{ listAllModels }, { pickModel }] = await Promise.all([import('../providers/discovery.ts'), import('./pick-model.ts')]);
+  const [{ listAllModels }, { pickModel }] = await Promise.all([
+    import('../providers/discovery.ts'),
+    import('./pick-model.ts'),
+  ]);
   const { host, settings, credentials } = agent.services;
   const lists = await listAllModels({ host, credentials, config: { ...settings.current, model: agent.status.model } });
   const problems = lists.flatMap(({ providerId, problem }) => (problem ? `${providerId}: ${problem}` : []));
-  const detail = [`Now ${agent.status.model}. /config changes the default, or adds a provider.`, ...problems].join('\n');
+  const detail = [`Now ${agent.status.model}. /config changes the default, or adds a provider.`, ...problems].join(
+    '\n',
+  );
   const models = lists.flatMap((list) => list.models);
   return pickModel(prompter, { title: 'Which model?', detail, models, naming: 'ref' }, signal);
 }

@@ -10,9 +10,11 @@ export interface ModelQuestion extends Question {
 /** One of the models, or any other that the user types. */
 export async function pickModel(prompter: Prompter, question: ModelQuestion, signal?: AbortSignal) {
   const { models, naming, ...asked } = question;
-  const options = models.map(
-    (model): Option<string | null> => ({ label: model[naming], hint: figuresOf(model).join(' · '), value: model[naming] }),
-  );
+  const options = models.map((model): Option<string | null> => ({
+    label: model[naming],
+    hint: figuresOf(model).join(' · '),
+    value: model[naming],
+  }));
   options.push({ label: 'Another model', hint: 'type its id', value: null });
   const chosen = models.length > 0 ? await prompter.choose({ ...asked, options }, signal) : null;
   if (chosen !== null) return chosen;

@@ -44,7 +44,11 @@ export async function runSetup(setup: SetupContext): Promise<string | undefined>
   if (!access) return undefined;
   const detail = access.problem && `Its models could not be listed: ${access.problem}`;
   const models = await describeModels(provider, access.served);
-  const modelId = await pickModel(prompter, { title: `Which model of ${provider.name}?`, detail, models, naming: 'id' }, signal);
+  const modelId = await pickModel(
+    prompter,
+    { title: `Which model of ${provider.name}?`, detail, models, naming: 'id' },
+    signal,
+  );
   if (!modelId) return undefined;
 
   const contextWindow = access.served?.find(({ id }) => id === modelId)?.contextWindow;
@@ -56,13 +60,11 @@ export async function runSetup(setup: SetupContext): Promise<string | undefined>
 async function chooseServer(setup: SetupContext, context: ProviderContext): Promise<Server | undefined> {
   const { config, host } = context;
   const [running, ready] = await Promise.all([runningServers(context), readyProviders(context)]);
-  const options = [...new Set([...running, ...ready, ...providerIds(config)])].map(
-    (id): Option<string | null> => ({
-      label: config.providers?.[id]?.name ?? CATALOGUE.get(id)?.name ?? id,
-      hint: running.includes(id) ? 'running now' : ready.includes(id) ? 'set up' : undefined,
-      value: id,
-    }),
-  );
+  const options = [...new Set([...running, ...ready, ...providerIds(config)])].map((id): Option<string | null> => ({
+    label: config.providers?.[id]?.name ?? CATALOGUE.get(id)?.name ?? id,
+    hint: running.includes(id) ? 'running now' : ready.includes(id) ? 'set up' : undefined,
+    value: id,
+  }));
   options.push({ label: 'Another server', hint: 'any that is OpenAI-compatible', value: null });
   const providerId = await setup.prompter.choose({ title: 'Which provider?', options }, setup.signal);
   if (providerId === undefined) return undefined;
@@ -73,7 +75,11 @@ async function chooseServer(setup: SetupContext, context: ProviderContext): Prom
   const isUnreached = builtIn && !builtIn.keyVariable && !running.includes(providerId);
   if (!isUnreached && (known ?? builtIn?.baseURL)) return { providerId };
   const detail = isUnreached ? 'It did not answer. Start it, or correct the address.' : undefined;
-  const question = { title: `The address of ${builtIn?.name ?? providerId}`, detail, initial: known ?? builtIn?.baseURL };
+  const question = {
+    title: `The address of ${builtIn?.name ?? providerId}`,
+    detail,
+    initial: known ?? builtIn?.baseURL,
+  };
   const baseURL = await askUntilValid(setup, question, parseAddress);
   return baseURL === undefined ? undefined : { providerId, baseURL };
 }

@@ -3,9 +3,6 @@ import * as z from 'zod';
 export const APIS = ['openai-completions', 'openai-responses', 'anthropic-messages'] as const;
 export type Api = (typeof APIS)[number];
 
-export const EFFORTS = ['none', 'minimal', 'low', 'medium', 'high', 'xhigh', 'max'] as const;
-export type Effort = (typeof EFFORTS)[number];
-
 const api = z.enum(APIS).optional().describe('The wire format.');
 const price = z.number().nonnegative().optional();
 const defaultParams = z.record(z.string(), z.unknown()).optional().describe('Extra fields for every request.');

@@ -7,7 +7,7 @@ export interface FetchOptions {
   idleTimeoutMs?: number;
 }
 
-/** A `fetch` that honours the proxy variables of `env`. Loopback is never proxied. Every request goes through one. */
+/** A `fetch` that honours the proxy variables of `env`. Loopback is never proxied. */
 export function createFetch(env: Env, { idleTimeoutMs = 300_000 }: FetchOptions = {}): Fetch {
   const connect = async () => {
     const undici = await import('./undici.ts');

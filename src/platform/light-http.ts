@@ -39,8 +39,8 @@ export function createSend(env: Env, idleTimeoutMs: number): Send {
   return (url, request) => (hasProxy && !isLoopback(url) ? throughFetch : direct)(url, request);
 }
 
-/** The text of `body`, of which no more is read once `limit` bytes have come. */
-export async function readText(body: Body, limit: number): Promise<string> {
+/** The bytes of `body`, of which no more is read once `limit` bytes have come. */
+export async function readBytes(body: Body, limit: number): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body) {
@@ -48,8 +48,11 @@ export async function readText(body: Body, limit: number): Promise<string> {
     size += chunk.length;
     if (size >= limit) break;
   }
-  return new TextDecoder().decode(Buffer.concat(chunks));
+  return Buffer.concat(chunks);
 }
+
+export const readText = async (body: Body, limit: number): Promise<string> =>
+  new TextDecoder().decode(await readBytes(body, limit));
 
 function fetchSend(env: Env, idleTimeoutMs: number): Send {
   const fetch = createFetch(env, { idleTimeoutMs });

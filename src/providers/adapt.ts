@@ -31,7 +31,18 @@ const LIMIT_FIELDS = ['max_tokens', 'max_completion_tokens', 'max_output_tokens'
 export function adaptTo({ message, failure }: ProviderError, refused: Refused): Adaptation | undefined {
   const complaint = [message, failure.param, failure.code, failure.type].filter(Boolean).join(' | ');
   if (failure.isNetwork || !REFUSING_STATUSES.includes(failure.status) || OVERFLOW.test(complaint)) return undefined;
-  const remedies = [images, callIds, roles, reasoning, cacheMarks, thinking, outputLimit, toolSchemas, namedField];
+  const remedies = [
+    wireFormat,
+    images,
+    callIds,
+    roles,
+    reasoning,
+    cacheMarks,
+    thinking,
+    outputLimit,
+    toolSchemas,
+    namedField,
+  ];
   for (const remedy of remedies) {
     const adaptation = remedy(complaint, refused);
     if (adaptation) return adaptation;
@@ -41,6 +52,12 @@ export function adaptTo({ message, failure }: ProviderError, refused: Refused): 
 
 /** Whether `name` stands in the complaint as a word of its own. */
 const names = (complaint: string, name: string): boolean => complaint.split(/[^\w-]+/).includes(name);
+
+const wireFormat: Remedy = (complaint, { quirks }) => {
+  const isSentOn = /(only supported in|use) \/?v1\/responses|not accessible via the \/chat\/completions/i;
+  if (!isSentOn.test(complaint) || quirks.api) return;
+  return { change: { api: 'openai-responses' }, description: 'The model is now asked through the Responses API.' };
+};
 
 const images: Remedy = (complaint, { request, quirks }) => {
   if (!/\bimages?\b|image_|_image|vision|multi-?modal|too.large/i.test(complaint) || !quirks.acceptsImages) return;

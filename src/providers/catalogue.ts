@@ -27,7 +27,11 @@ export interface BuiltIn {
 
 export const COPILOT = 'github-copilot';
 
-const OPENAI_QUIRKS: Partial<Quirks> = { maxTokensField: 'max_completion_tokens', callIds: 'plain' };
+const OPENAI_QUIRKS: Partial<Quirks> = {
+  maxTokensField: 'max_completion_tokens',
+  callIds: 'plain',
+  callsToolsDespiteSchema: true,
+};
 const THINKS_ON_A_BUDGET: Partial<Quirks> = { thinking: 'budget' };
 
 const BUILT_INS: Record<string, BuiltIn> = {
@@ -47,7 +51,7 @@ const BUILT_INS: Record<string, BuiltIn> = {
     keyVariable: 'ANTHROPIC_API_KEY',
     defaultModel: 'claude-sonnet-5-5',
     priceLists: ['anthropic'],
-    quirks: { callIds: 'plain' },
+    quirks: { callIds: 'plain', callsToolsDespiteSchema: true },
     modelQuirks: {
       'claude-haiku-4-5': THINKS_ON_A_BUDGET,
       'claude-sonnet-4-0': THINKS_ON_A_BUDGET,

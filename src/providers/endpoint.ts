@@ -18,7 +18,6 @@ export interface EndpointRequest {
   signal: AbortSignal;
 }
 
-
 /** A local server may take very long to load a model and read a prompt. */
 const IDLE_TIMEOUT_MS = { remote: 600_000, local: 3_600_000 };
 const MAX_ERROR_BYTES = 64 * 1024;

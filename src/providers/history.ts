@@ -75,9 +75,7 @@ function bridge(previous: Turn | undefined, next: Turn, { alternatesRoles }: Qui
   if (next.role === 'assistant') {
     return !previous || (alternatesRoles && wasAnswered) ? [userTurn([textPart('Continue.')], sources)] : [];
   }
-  return previous && alternatesRoles && !wasAnswered
-    ? [{ role: 'assistant', text: 'OK.', calls: [], sources }]
-    : [];
+  return previous && alternatesRoles && !wasAnswered ? [{ role: 'assistant', text: 'OK.', calls: [], sources }] : [];
 }
 
 function repairReply(

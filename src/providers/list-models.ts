@@ -46,7 +46,8 @@ export async function askForModels(
   const body = await new Endpoint(host, provider, key).send({ path, signal: AbortSignal.timeout(timeoutMs) });
   const answer = parseJson(await readText(body, MAX_LIST_BYTES));
   // Ollama's list is null while it has no models.
-  const entries = asObject(answer).object === 'list' ? (asObject(answer).data ?? []) : (asObject(answer).data ?? answer);
+  const entries =
+    asObject(answer).object === 'list' ? (asObject(answer).data ?? []) : (asObject(answer).data ?? answer);
   if (!Array.isArray(entries)) throw new ProviderError(`${provider.name} did not answer with a list of models.`);
   return asObjects(entries).flatMap((entry) => {
     const id = asText(entry.id)?.replace(provider.builtIn?.listPrefix ?? '', '');

@@ -34,10 +34,11 @@ const FORMATS: Record<Api, WireFormat> = {
 /** A response that is read to its end leaves its connection for the next request, so it gets this long to end. */
 const CLOSING_MS = 500;
 
+const writerFor = (setup: ModelSetup) => new RequestWriter(FORMATS[setup.quirks.api ?? setup.provider.api], setup);
+
 export class ModelClient {
   quirks: Quirks;
   private writer: RequestWriter;
-  private readonly format: WireFormat;
   private readonly endpoint: Endpoint;
   private readonly adaptations: string[] = [];
   /** How many adaptations had been made when the request that failed was written. */
@@ -45,15 +46,14 @@ export class ModelClient {
 
   constructor(private readonly setup: ModelSetup) {
     this.quirks = setup.quirks;
-    this.format = FORMATS[setup.provider.api];
-    this.writer = new RequestWriter(this.format, setup);
+    this.writer = writerFor(setup);
     this.endpoint = new Endpoint(setup.host, setup.provider, setup.key);
   }
 
   async *stream(request: ModelRequest, signal: AbortSignal): AsyncGenerator<ModelEvent> {
     const { host, provider, prices } = this.setup;
     const adaptationCount = this.adaptations.length;
-    const reader = this.format.reader();
+    const reader = this.writer.format.reader();
     const connection = new AbortController();
     const hangUp = () => connection.abort();
     let closing: NodeJS.Timeout | undefined;
@@ -62,7 +62,12 @@ export class ModelClient {
     try {
       const body = this.writer.body(request);
       const headers = provider.id === COPILOT ? copilotHeaders(request) : undefined;
-      const response = await this.endpoint.send({ path: this.format.path, body, headers, signal: connection.signal });
+      const response = await this.endpoint.send({
+        path: this.writer.format.path,
+        body,
+        headers,
+        signal: connection.signal,
+      });
       for await (const item of readEvents(response)) {
         if (closing) continue;
         if (item.kind === 'event') for (const event of reader.read(item.data)) yield event;
@@ -93,7 +98,7 @@ export class ModelClient {
     const adaptation = adaptTo(error, { request, fields: this.writer.fields(request), quirks: this.quirks });
     if (sinceThen || !adaptation) return sinceThen;
     this.quirks = { ...this.quirks, ...adaptation.change };
-    this.writer = new RequestWriter(this.format, { ...this.setup, quirks: this.quirks });
+    this.writer = writerFor({ ...this.setup, quirks: this.quirks });
     this.adaptations.push(adaptation.description);
     return adaptation.description;
   }

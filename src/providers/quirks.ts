@@ -1,8 +1,11 @@
+import type { Api } from '../config/provider-schema.ts';
 import type { ImagePart } from '../conversation/messages.ts';
 import type { JsonObject } from '../platform/json.ts';
 
 /** How a server differs from the plain form of its wire format: first from the catalogue, then from its refusals. */
 export interface Quirks {
+  /** The wire format, for a model that is not served in its provider's usual one. */
+  api?: Api;
   /** Request fields that are left out. A dot reaches into an object: `reasoning.summary`. */
   omittedFields: readonly string[];
   /** What Chat Completions calls the output limit. */
@@ -23,6 +26,8 @@ export interface Quirks {
   /** Every user message but the first must follow an assistant's text. */
   alternatesRoles: boolean;
   cacheMarks: boolean;
+  /** A model that is given a schema for its answer can still call tools. */
+  callsToolsDespiteSchema: boolean;
   simpleSchemas: boolean;
   omittedTools: readonly string[];
   acceptsImages: boolean;
@@ -38,6 +43,7 @@ export const NO_QUIRKS: Quirks = {
   callIds: 'any',
   alternatesRoles: false,
   cacheMarks: true,
+  callsToolsDespiteSchema: false,
   simpleSchemas: false,
   omittedTools: [],
   acceptsImages: true,

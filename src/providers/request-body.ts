@@ -20,7 +20,7 @@ export class RequestWriter {
   private readonly runs = new WeakMap<Message, { sources: Message[]; bytes: Buffer }>();
 
   constructor(
-    private readonly format: WireFormat,
+    readonly format: WireFormat,
     private readonly settings: RequestSettings,
   ) {}
 
@@ -32,7 +32,9 @@ export class RequestWriter {
       .map((tool) => (quirks.simpleSchemas ? { ...tool, parameters: simplifySchema(tool.parameters) } : tool));
     const limits = [request.maxOutputTokens, quirks.maxOutputTokens].filter((limit) => limit !== undefined);
     const maxOutputTokens = limits.length > 0 ? Math.min(...limits) : undefined;
-    const ours = this.format.fields({ ...request, tools, maxOutputTokens }, this.settings);
+    const mayConstrain = tools.length === 0 || request.isCorrection || quirks.callsToolsDespiteSchema;
+    const outputSchema = mayConstrain ? request.outputSchema : undefined;
+    const ours = this.format.fields({ ...request, tools, maxOutputTokens, outputSchema }, this.settings);
     const theirs = Object.entries(this.format.translateParams(params, quirks));
     const allowed = Object.fromEntries(theirs.filter(([name]) => !RESERVED.includes(name)));
     return without(merge(ours, allowed), quirks.omittedFields);

@@ -1,5 +1,5 @@
 import type { CredentialStore } from '../auth/types.ts';
-import type { Effort } from '../config/provider-schema.ts';
+import type { Effort } from '../config/effort.ts';
 import type { Config } from '../config/schema.ts';
 import { fillVariables } from '../config/variables.ts';
 import { UsageError } from '../platform/errors.ts';

@@ -32,9 +32,15 @@ export function checkNewProviderId(id: string): void {
 }
 
 /** `config` as it would be with that provider at that address. */
-export function withAddress(config: Config, { providerId, baseURL }: Pick<ModelChoice, 'providerId' | 'baseURL'>): Config {
+export function withAddress(
+  config: Config,
+  { providerId, baseURL }: Pick<ModelChoice, 'providerId' | 'baseURL'>,
+): Config {
   if (baseURL === undefined) return config;
-  return { ...config, providers: { ...config.providers, [providerId]: { ...config.providers?.[providerId], baseURL } } };
+  return {
+    ...config,
+    providers: { ...config.providers, [providerId]: { ...config.providers?.[providerId], baseURL } },
+  };
 }
 
 /** The file whose `key` is in force, so that a change to it takes effect. */
@@ -71,7 +77,8 @@ export async function saveChoice(context: SaveContext, choice: ModelChoice): Pro
   if (provider && key) await saveKey(provider, key, context.credentials);
   await settings.update(scope, edits);
   const notes = [`Saved ${ref} in ${settings.pathOf(scope)}.`];
-  if (provider) notes.push(await savedKeyNote(context, { ...provider, entry: settings.current.providers?.[providerId] ?? {} }));
+  if (provider)
+    notes.push(await savedKeyNote(context, { ...provider, entry: settings.current.providers?.[providerId] ?? {} }));
   if (scope === 'user' && settings.current.model !== ref) {
     notes.push(`Here, ${settings.pathOf('project')} still chooses ${settings.current.model}.`);
   }

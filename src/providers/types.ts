@@ -19,6 +19,8 @@ export interface ModelRequest {
   maxOutputTokens?: number;
   /** Asks for an answer in this JSON Schema, where the provider has structured output. */
   outputSchema?: JsonObject;
+  /** The work is done and only the answer needs mending, so the schema may be enforced even if that bars tool calls. */
+  isCorrection?: boolean;
 }
 
 /** A piece of a tool call, as loosely as providers send it. The loop assembles the pieces. */

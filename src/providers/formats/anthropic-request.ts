@@ -1,6 +1,6 @@
 // Anthropic Messages, with signed thinking and cache marks.
 import type * as Anthropic from '@anthropic-ai/sdk/resources/messages';
-import type { Effort } from '../../config/provider-schema.ts';
+import type { Effort } from '../../config/effort.ts';
 import type { ContentPart } from '../../conversation/messages.ts';
 import { parseJson, type JsonObject } from '../../platform/json.ts';
 import type { AnsweredCall } from '../history.ts';

@@ -1,4 +1,4 @@
-import type { Effort } from '../../config/provider-schema.ts';
+import type { Effort } from '../../config/effort.ts';
 import type { JsonObject } from '../../platform/json.ts';
 import type { Turn } from '../history.ts';
 import type { TokenCounts } from '../model-facts.ts';
