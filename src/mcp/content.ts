@@ -7,7 +7,7 @@ import type {
   SamplingMessageContentBlock,
 } from '@modelcontextprotocol/client';
 import { textOf, textPart, type ContentPart } from '../conversation/messages.ts';
-import { parseJson } from '../platform/json.ts';
+import { isObject, parseJson } from '../platform/json.ts';
 import { count } from '../platform/text.ts';
 import type { ToolResult } from '../tools/types.ts';
 
@@ -65,6 +65,9 @@ export function callParts({ content, structuredContent }: CallToolResult): Conte
   const isCopy = (part: ContentPart) =>
     part.type === 'text' && isDeepStrictEqual(parseJson(part.text), structuredContent);
   const repeated = new Set(parts.map((part) => (part.type === 'text' ? part.text : part.data)));
+  // Server frameworks wrap a plain result in an object of one field.
+  const [wrapped, ...others] = isObject(structuredContent) ? Object.values(structuredContent) : [];
+  if (others.length === 0 && typeof wrapped === 'string' && repeated.has(wrapped)) return parts;
   const json = JSON.stringify(structuredContent, (_, value: unknown) => {
     if (typeof value !== 'string') return value;
     if (value.length > 40 && repeated.has(value)) return '[As above.]';

@@ -1,7 +1,7 @@
 // Gets a server its token. The OAuth code is loaded only for a server that turns out to need it.
-import { createHash } from 'node:crypto';
 import type { McpServerConfig } from '../../config/mcp-schema.ts';
 import { UsageError } from '../../platform/errors.ts';
+import { sha256 } from '../../platform/hash.ts';
 import type { Fetch } from '../../platform/http.ts';
 import type { OAuthSession } from './oauth-session.ts';
 import { TokenCommand } from './token-command.ts';
@@ -121,7 +121,7 @@ function protectedServer({ name, endpoint, oauth }: AuthSettings): ProtectedServ
   if (!oauth && (!isRemote || hasOwnHeader)) return undefined;
   const place = isRemote ? endpoint.url : [endpoint.command, ...endpoint.args];
   const identity = JSON.stringify([place, oauth?.issuer, oauth?.clientId, oauth?.resource]);
-  const credential = `mcp:${name}:${createHash('sha256').update(identity).digest('hex').slice(0, 24)}`;
+  const credential = `mcp:${name}:${sha256(identity).slice(0, 24)}`;
   return { credential, name, url: isRemote ? endpoint.url.replace(/^ws/, 'http') : undefined, oauth: oauth ?? {} };
 }
 

@@ -22,7 +22,6 @@ const PASSING = ['temporarily_unavailable', 'server_error', 'slow_down'];
 
 export class OAuthSession implements TokenSource {
   private readonly stored: StoredLogin;
-  private readonly services: AuthServices;
   /** The login as it was when the store was last read. */
   private known?: Login;
   private challenge: Challenge = {};
@@ -32,10 +31,9 @@ export class OAuthSession implements TokenSource {
 
   constructor(
     private readonly server: ProtectedServer,
-    services: AuthServices,
+    private readonly services: AuthServices,
   ) {
     this.stored = new StoredLogin(services.credentials, server.credential);
-    this.services = { ...services, fetch: withTimeLimit(services.fetch) };
   }
 
   async current(): Promise<Token | undefined> {
@@ -70,15 +68,17 @@ export class OAuthSession implements TokenSource {
   }
 
   async login(signal: AbortSignal, useDevice: boolean): Promise<void> {
-    const { services, challenge } = this;
-    const server = useDevice
-      ? { ...this.server, oauth: { ...this.server.oauth, grant: 'device_code' as const } }
-      : this.server;
+    const oauth = useDevice ? ({ ...this.server.oauth, grant: 'device_code' } as const) : this.server.oauth;
     const previous = await this.stored.read();
     // An issuer that has forgotten a client says so only in the browser, so one is reused only while it has tokens.
     const usable = previous && { ...previous, client: previous.tokens && previous.client };
-    const fetch = withTimeLimit(services.fetch, signal);
-    const login = await signIn({ server, services: { ...services, fetch }, challenge, previous: usable, signal });
+    const login = await signIn({
+      server: { ...this.server, oauth },
+      services: withTimeLimit(this.services, signal),
+      challenge: this.challenge,
+      previous: usable,
+      signal,
+    });
     this.known = await this.stored.update(() => login);
   }
 
@@ -120,7 +120,8 @@ export class OAuthSession implements TokenSource {
 
   /** Under the lock, and only if no other call or process got there first: a refresh token may work just once. */
   private renew(staleToken: string | undefined): Promise<void> {
-    const { server, services, challenge } = this;
+    const { server, challenge } = this;
+    const services = withTimeLimit(this.services);
     const renew = async () => {
       this.known = await this.stored.update(async (previous) => {
         const { accessToken, renewAt = Infinity } = previous?.tokens ?? {};
@@ -163,22 +164,24 @@ export class OAuthSession implements TokenSource {
     const { oauth } = this.server;
     const identity = configuredClient(oauth) ?? client;
     if (!identity) throw new RefusedError('invalid_client', 'the stored login names no client');
-    const metadata = await discoverIssuer(issuer, this.services.fetch);
+    const services = withTimeLimit(this.services);
+    const metadata = await discoverIssuer(issuer, services.fetch);
     const grant = { metadata, resource, scope: tokens?.scope, proofKey: tokens?.proofKey };
-    return new IssuerClient(grant, identity, oauth, this.services);
+    return new IssuerClient(grant, identity, oauth, services);
   }
 }
 
-/** Also names the host that failed, which Node's "fetch failed" does not. */
-function withTimeLimit(fetch: Fetch, cancelled?: AbortSignal): Fetch {
-  return (url, init) => {
+/** Its `fetch` also names the host that failed, which Node's "fetch failed" does not. */
+function withTimeLimit(services: AuthServices, cancelled?: AbortSignal): AuthServices {
+  const fetch: Fetch = (url, init) => {
     const deadline = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
-    const signal = AbortSignal.any([deadline, cancelled, init?.signal].filter((one) => !!one));
-    return fetch(url, { ...init, signal }).catch((error: unknown) => {
+    const signal = cancelled ? AbortSignal.any([deadline, cancelled]) : deadline;
+    return services.fetch(url, { ...init, signal }).catch((error: unknown) => {
       const reason = deadline.aborted
         ? 'timed out'
         : messageOf(error instanceof Error ? (error.cause ?? error) : error);
       throw new TypeError(`No answer from ${new URL(url instanceof Request ? url.url : url).host} (${reason}).`);
     });
   };
+  return { ...services, fetch };
 }

@@ -30,7 +30,7 @@ export function createClient({ name, protocol }: ServerSettings, log: Logger): C
     {
       ...negotiationFor(protocol),
       listMaxPages: MAX_LIST_PAGES,
-      logger: { debug: note('debug'), warn: note('warn'), error: note('warn') },
+      logger: { debug: note('debug'), warn: note('warn') },
     },
   );
   client.onerror = note('debug');

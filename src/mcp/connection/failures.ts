@@ -1,5 +1,11 @@
 // Reading the errors of the SDK, the transports and the network, which wrap one another.
-import { ProtocolError, ProtocolErrorCode, SdkHttpError, SseError } from '@modelcontextprotocol/client';
+import {
+  InsufficientScopeError,
+  ProtocolError,
+  ProtocolErrorCode,
+  SdkHttpError,
+  SseError,
+} from '@modelcontextprotocol/client';
 import { codeOf, messageOf } from '../../platform/errors.ts';
 import { isObject, parseJson } from '../../platform/json.ts';
 import { oneLine } from '../../platform/text.ts';
@@ -12,6 +18,7 @@ const chainOf = (error: unknown): unknown[] =>
 
 export function httpStatusOf(error: unknown): number | undefined {
   if (error instanceof SdkHttpError) return error.status;
+  if (error instanceof InsufficientScopeError) return 403;
   if (error instanceof SseError) return error.code;
   // The SSE transport gives the status of a POST in words only.
   const status = /^Error POSTing to endpoint \(HTTP (\d+)\)/.exec(messageOf(error))?.[1];
@@ -40,7 +47,7 @@ export function describeFailure(error: unknown): string {
   const root = chainOf(error).at(-1);
   if (isUnreachable(error)) return `It cannot be reached (${messageOf(root) || codeOf(root)}). Check its address.`;
   const status = httpStatusOf(error) ?? 0;
-  if (status < 400) return asSentence(oneLine(messageOf(root), 2000));
+  if (status < 400 || error instanceof InsufficientScopeError) return asSentence(oneLine(messageOf(root), 2000));
   const { message } = rpcErrorOf(error);
   const reason = typeof message === 'string' ? message : bodyOf(error).replace(/^\s*<[^]*/, '');
   return asSentence(`It answered HTTP ${status}${reason && `: ${oneLine(reason, 300)}`}`);

@@ -7,7 +7,7 @@ import { Connection, type ConnectionContext } from './connection.ts';
 import { httpStatusOf, isUnreachable, refusesVersion } from './failures.ts';
 import { VerdictFile, type Verdict } from './verdicts.ts';
 
-const PROBE_WAIT_MS = 2500;
+const PROBE_WAIT_MS = 2000;
 /** What a server of the older SSE transport answers to a POST. */
 const NOT_STREAMABLE = [400, 404, 405];
 

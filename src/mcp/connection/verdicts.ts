@@ -1,9 +1,9 @@
 // What probing found out about a server, kept so that later starts need not find it out again.
-import { createHash } from 'node:crypto';
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { writePrivate } from '../../platform/atomic-write.ts';
+import { sha256 } from '../../platform/hash.ts';
 import type { Host } from '../../platform/host.ts';
 import { parseJson } from '../../platform/json.ts';
 import type { ServerSettings } from '../settings.ts';
@@ -30,7 +30,7 @@ export class VerdictFile {
     { endpoint }: ServerSettings,
     private readonly host: Host,
   ) {
-    const key = createHash('sha256').update(JSON.stringify(endpoint)).digest('hex').slice(0, 32);
+    const key = sha256(JSON.stringify(endpoint)).slice(0, 32);
     this.path = join(host.paths.data, 'mcp-verdicts', `${key}.json`);
   }
 

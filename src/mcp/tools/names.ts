@@ -1,5 +1,5 @@
 // The names under which the model knows a server's tools: at most 64 letters, digits, `_` and `-`, as providers demand.
-import { createHash } from 'node:crypto';
+import { sha256 } from '../../platform/hash.ts';
 
 const MAX_LENGTH = 64;
 const MAX_SERVER_LENGTH = 32;
@@ -34,9 +34,6 @@ export function withNames<T extends ToolAddress>(addresses: readonly T[]): [stri
 }
 
 function hashedName({ server, tool }: ToolAddress): string {
-  const hash = createHash('sha256')
-    .update(JSON.stringify([server, tool]))
-    .digest('hex')
-    .slice(0, 8);
+  const hash = sha256(JSON.stringify([server, tool])).slice(0, 8);
   return `${`${prefixOf(server)}_${clean(tool)}`.slice(0, MAX_LENGTH - hash.length - 1)}_${hash}`;
 }
