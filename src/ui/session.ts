@@ -83,7 +83,13 @@ export class Session implements CompletionSource {
   private async runCommand(line: string): Promise<void> {
     const { prompter, transcript, ownCommands } = this.frontEnd;
     const running = new AbortController();
-    const print = (text: string) => transcript.add({ type: 'markdown', text });
+    let isEchoed = false;
+    // Not sooner, because a command that gives a prompt is shown as that prompt.
+    function print(text: string) {
+      if (!isEchoed) transcript.add({ type: 'user', text: line });
+      isEchoed = true;
+      transcript.add({ type: 'markdown', text });
+    }
     this.runningCommands.add(running);
     try {
       const prompt = await runCommand(

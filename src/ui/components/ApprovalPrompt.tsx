@@ -32,7 +32,11 @@ function answerRows({ explanation, options, selected }: ApprovalDialog, canvas: 
     return [truncate('What should the model do instead?', width), ...field];
   }
   const rows = Math.max(1, Math.min(options.length, height - 4));
-  return menuRows({ items: options, selected, describe: ({ label, letter }) => [label, letter] }, rows, canvas);
+  return menuRows(
+    { items: options, selected, describe: ({ label, letter }) => [`${theme.muted(letter)}  ${label}`, ''] },
+    rows,
+    canvas,
+  );
 }
 
 export function ApprovalPrompt({ dialog, takesKeys, canvas: outside }: Props) {

@@ -1,6 +1,7 @@
 import type { Completion, Suggestion } from '../editor/completion.ts';
 import { safeLine } from '../text/safe.ts';
-import type { Canvas } from '../theme.ts';
+import { hang } from '../text/wrap.ts';
+import { narrowed, type Canvas } from '../theme.ts';
 import { menuRows } from './menu-rows.ts';
 import { Rows } from './Rows.tsx';
 
@@ -12,5 +13,6 @@ const describe = ({ text, argumentHint = '', description = '' }: Suggestion): [s
 /** The commands, or the files, that match what is being typed. */
 export function CommandFilter({ completion, canvas }: { completion: Completion; canvas: Canvas }) {
   const { suggestions: items, selected } = completion;
-  return <Rows rows={menuRows({ items, selected, describe }, canvas.height, canvas)} />;
+  const rows = menuRows({ items, selected, describe }, canvas.height, narrowed(canvas, 2));
+  return <Rows rows={hang('  ', rows)} />;
 }

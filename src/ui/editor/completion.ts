@@ -1,7 +1,7 @@
 // The menu under the draft: commands after a leading `/`, and files and resources after `@`.
 import type { SlashCommand } from '../../commands/types.ts';
 import { bestMatches } from './fuzzy.ts';
-import type { TextField } from './text-field.ts';
+import { asTyped, type TextField } from './text-field.ts';
 
 const MAX_MENTIONS = 50;
 const COMMAND = /^\/([^\s/]*)$/;
@@ -79,7 +79,11 @@ export class Completion {
 
   accept(): void {
     const { caret } = this.field;
-    this.field.replace(caret - this.word.length, caret, `${this.suggestions[this.selected]?.text ?? this.word} `);
+    this.field.replace(
+      caret - this.word.length,
+      caret,
+      asTyped(`${this.suggestions[this.selected]?.text ?? this.word} `),
+    );
     this.close();
   }
 
