@@ -25,8 +25,9 @@ const letter = fc.constantFrom(
 );
 const text = fc.array(letter, { maxLength: 300, size: 'max' }).map((letters) => letters.join(''));
 
-test('the short ways to a width agree with string-width on every character', () => {
+test('widths agree with string-width', () => {
   const characters = Array.from({ length: 0xd800 }, (_, code) => String.fromCharCode(code));
+  characters.push('🙂', '👨‍👩‍👧', '🇯🇵', '❤️', '1️⃣', '☝🏽', '🏳️‍🌈', 'e\u0301', '한'.normalize('NFD'), 'ｶﾞ', 'कि', '𠀀', '🌡');
   expect(characters.filter((character) => widthOf(character) !== stringWidth(character))).toEqual([]);
 });
 

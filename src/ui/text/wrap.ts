@@ -1,12 +1,12 @@
 // Fits styled text to a width. Each row that comes out opens and closes its own styles, so it can be drawn alone.
-import { graphemesOf, STYLE, unstyled, widthOf } from './width.ts';
+import { graphemesOf, graphemeWidth, STYLE, unstyled, widthOf } from './width.ts';
 
 /** Where each row of one unstyled line starts. Rows break after a space where they can; spaces may overhang. */
 export function rowStarts(line: string, width: number, byWord = true): number[] {
   const starts = [0];
   let [at, column, wordStart, wordWidth] = [0, 0, 0, 0];
   for (const grapheme of graphemesOf(line)) {
-    const size = widthOf(grapheme);
+    const size = graphemeWidth(grapheme);
     const isGap = byWord && grapheme === ' ';
     if (size > 1 || !byWord) [wordStart, wordWidth] = [at, 0];
     if (!isGap && column > 0 && column + size > width) {
