@@ -6,15 +6,20 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const LINE_COUNTS = [12_500, 25_000, 50_000, 100_000, 200_000];
+const LINE_COUNTS = [12_500, 25_000, 50_000, 100_000];
 const RUNS = 9;
 
 const TARGET = 'function target() {\r\n\treturn “old”;\r\n}\r\n';
-/** Search texts that only the second and only the last stage of the cascade can find. */
-const SEARCHES = {
-  indentation: 'function target() {\n    return “old”;\n}\n',
-  'typographic punctuation': 'function target() {\n    return "old";\n}\n',
-};
+const CASES = [
+  { name: 'typical', stage: 'indentation', header: '', search: 'function target() {\n    return “old”;\n}\n' },
+  // Only the last stage matches, and the search text's words are at both ends, so that every line goes through them all.
+  {
+    name: 'worst',
+    stage: 'typographic punctuation',
+    header: '// target, old: ',
+    search: 'function target() {\n    return "old";\n}\n',
+  },
+];
 
 async function bundle(outfile) {
   const contents = `
@@ -32,7 +37,9 @@ function source(lineCount) {
   return Array.from({ length: lineCount / 4 - 1 }, (_, n) => filler(n)).join('') + TARGET;
 }
 
-async function medianMs({ createHost, editFileTool, readFileTool }, folder, lineCount, stage) {
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+async function measure({ createHost, editFileTool, readFileTool }, folder, lineCount, { stage, header, search }) {
   const context = {
     host: createHost(folder, { HOME: folder }),
     signal: new AbortController().signal,
@@ -40,20 +47,22 @@ async function medianMs({ createHost, editFileTool, readFileTool }, folder, line
   };
   const request = {
     file_path: 'file.js',
-    old_string: SEARCHES[stage],
-    new_string: SEARCHES[stage].replace('old', 'new'),
+    old_string: search,
+    new_string: search.replace('old', 'new'),
   };
-  const text = source(lineCount);
-  const times = [];
+  const text = header + source(lineCount);
+  const [times, cpuTimes] = [[], []];
   for (let run = 0; run < RUNS; run++) {
     writeFileSync(join(folder, 'file.js'), text);
     const seen = new Map(Object.entries((await readFileTool.run({ file_path: 'file.js' }, context)).seen));
-    const start = performance.now();
+    const [start, cpuStart] = [performance.now(), process.cpuUsage()];
     const { display } = await editFileTool.run(request, { ...context, seen });
     times.push(performance.now() - start);
+    const { user, system } = process.cpuUsage(cpuStart);
+    cpuTimes.push((user + system) / 1000);
     if (display.note !== `matched loosely: ${stage}`) throw new Error(`Not matched by ${stage}: ${display.note}`);
   }
-  return times.sort((a, b) => a - b)[Math.floor(RUNS / 2)];
+  return { ms: median(times), cpuMs: median(cpuTimes) };
 }
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'protoagent-bench-')));
@@ -61,13 +70,14 @@ try {
   const tools = await bundle(join(folder, 'tools.cjs'));
   console.log(`Loose edit, median of ${RUNS}; Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
   const rows = [];
-  for (const stage of Object.keys(SEARCHES)) {
+  for (const sample of CASES) {
     for (const lines of LINE_COUNTS) {
-      const ms = await medianMs(tools, folder, lines, stage);
+      const { ms, cpuMs } = await measure(tools, folder, lines, sample);
       rows.push({
-        'matched by': stage,
+        case: sample.name,
         lines,
         ms: Math.round(ms),
+        'CPU ms': Math.round(cpuMs),
         'µs a line': Number(((ms * 1000) / lines).toFixed(2)),
       });
     }

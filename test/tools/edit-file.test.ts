@@ -64,6 +64,7 @@ describe('a loose match', () => {
       'g(\n  a,\n  b,\n)',
       'x = g(\n\ta,\n\tb,\n);\n',
     ],
+    ['whitespace around the text', 'x\na\n', 'a\n\n', 'A\n', 'x\nA\n'],
     ['typographic punctuation', '“a” – b…\nc\n‘z’\n', '"a" - b...\nc', '"a" - b...\nC', '“a” – b…\nC\n‘z’\n'],
     ['typographic punctuation', '… it’s  so; ‘z’\n', "it's so", 'it is', '… it is; ‘z’\n'],
     ['typographic punctuation', 'say("a")\n', 'say(“a”)', 'say("b")', 'say("b")\n'],

@@ -34,6 +34,7 @@ const STAGES: Stage[] = [
 
 /** Enough to show the model that a text is ambiguous. */
 const MAX_MATCHES = 10;
+const MAX_CLUES = 16;
 
 export interface LooseMatches {
   stage: Stage;
@@ -44,15 +45,29 @@ export interface LooseMatches {
 /** The matches of the first stage that has any. Both texts are plain. */
 export function findLoosely(text: string, search: string): LooseMatches | undefined {
   if (search.trim() === '') return undefined;
-  const lines = text.split('\n');
+  const { start, end } = regionFor(text, search);
+  const lines = text.slice(start, end).replace(/\n$/, '').split('\n');
   let [foldedLines, wantedLines] = [lines, search.replace(/\n$/, '').split('\n')];
   for (const stage of STAGES) {
     if (stage.fold) [foldedLines, wantedLines] = [foldedLines.map(stage.fold), wantedLines.map(stage.fold)];
     const wanted = wantedLines.join('\n');
     const spans = findFolded(lines, foldedLines.join('\n'), stage.trimsBoundary ? wanted.trim() : wanted, stage);
-    if (spans.length > 0) return { stage, spans };
+    const inText = (span: Span) => ({ start: start + span.start, end: start + span.end });
+    if (spans.length > 0) return { stage, spans: spans.map(inText) };
   }
   return undefined;
+}
+
+/** The whole lines that can hold a match. It has every word of `search`, so it is near the rarest of them. */
+function regionFor(text: string, search: string): Span {
+  const words = [...new Set(search.match(/\w+/g))].slice(0, MAX_CLUES);
+  let start = Math.max(0, ...words.map((word) => text.indexOf(word)));
+  let end = Math.min(text.length, ...words.map((word) => text.lastIndexOf(word)));
+  for (let lines = search.split('\n').length; lines > 0; lines--) {
+    start = start < 2 ? 0 : text.lastIndexOf('\n', start - 2) + 1;
+    end = text.indexOf('\n', end) + 1 || text.length;
+  }
+  return { start, end };
 }
 
 /** Folding keeps the number of lines, so a match in the folded text leads back to the file's `lines`. */

@@ -13,9 +13,13 @@ const MAX_LISTED_LINES = 10;
 export function resolveEdit(text: string, request: EditRequest, firstMoved: number): Edit {
   const search = toPlain(request.old_string ?? '');
   const replacement = toPlain(request.new_string);
-  if (search !== '') return replaceText(text, search, replacement, request, firstMoved);
+  const { start_line: first, end_line: last = first, expected_replacements: expected = 1 } = request;
+  if (search !== '') {
+    // Lines given along with old_string choose among its matches.
+    const range = first && last && last < firstMoved ? spanOf(splitLines(text), first, last) : undefined;
+    return replaceText(text, search, replacement, expected, range);
+  }
   if (text === '') return resolveOverwrite(text, replacement);
-  const { start_line: first, end_line: last = first } = request;
   if (first === undefined || last === undefined) {
     throw new ToolError('Give old_string, or start_line and end_line. To replace the whole file, use write_file.');
   }
@@ -34,22 +38,11 @@ export function resolveOverwrite(text: string, content: string): Edit {
   return { replacements, note: lacksNewline ? 'final newline kept' : undefined };
 }
 
-function replaceText(
-  text: string,
-  search: string,
-  replacement: string,
-  request: EditRequest,
-  firstMoved: number,
-): Edit {
-  if (search === replacement)
-    throw new ToolError('old_string and new_string are the same, so there is nothing to change.');
-  const { expected_replacements: expected = 1, start_line: first = 0, end_line: last = first } = request;
+function replaceText(text: string, search: string, replacement: string, expected: number, range?: Span): Edit {
+  if (search === replacement) throw new ToolError('old_string and new_string are the same. Nothing was changed.');
   const all = findExactly(text, search, expected === 1);
-  // Lines given along with old_string choose among its matches.
-  const range =
-    all.length > expected && first > 0 && last < firstMoved ? spanOf(splitLines(text), first, last) : undefined;
-  const chosen = range && all.filter(({ start }) => start >= range.start && start < range.end);
-  const exact = chosen?.length === expected ? chosen : all;
+  const inRange = range && all.filter(({ start }) => start >= range.start && start < range.end);
+  const exact = inRange?.length === expected ? inRange : all;
   if (exact.length === expected) return { replacements: exact.map((span) => ({ ...span, text: replacement })) };
   if (exact.length > 0) {
     throw new ToolError(
@@ -101,8 +94,8 @@ function replaceLines(text: string, first: number, last: number, replacement: st
   const { start, end } = spanOf(lines, first, last);
   const body = replacement.replace(/\n$/, '');
   const isOpenEnd = end === text.length && !text.endsWith('\n');
-  if (replacement === '')
-    return isOpenEnd && start < end ? deleteLines(text, { start, end }) : { start, end, text: '' };
+  if (replacement === '' && isOpenEnd && start < end) return deleteLines(text, { start, end });
+  if (replacement === '') return { start, end, text: '' };
   if (!isOpenEnd) return { start, end, text: `${body}\n` };
   return { start, end, text: start === end ? `\n${body}` : body };
 }

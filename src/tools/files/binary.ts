@@ -39,8 +39,9 @@ export async function readBinary(
 
   const start = offset * ROW_BYTES;
   const rowCount = Math.ceil(size / ROW_BYTES);
-  if (start >= size)
+  if (start >= size) {
     throw new ToolError(`offset ${offset} is past the end: this binary file has ${count(rowCount, 'row')}.`);
+  }
   const window = await readBytes(file, start, STRINGS_BYTES);
   const rows = hexRows(window, start, Math.max(1, Math.min(limit, Math.floor(outputLimit / 2 / ROW_LENGTH))));
   const strings = window.toString('latin1').match(/[ -~]{6,}/g) ?? [];

@@ -45,8 +45,9 @@ export async function list(directory: string, pattern: string | undefined, conte
 /** A pattern without a slash matches names at any depth. */
 function matchGlob(entries: Entry[], pattern: string, root: string): Entry[] {
   const glob = pattern.startsWith(`${root}/`) ? pattern.slice(root.length + 1) : pattern;
-  if (/^(\/|\.\.\/|~\/)/.test(glob))
+  if (/^(\/|\.\.\/|~\/)/.test(glob)) {
     throw new ToolError('pattern must be relative to directory_path, and stay below it.');
+  }
   const matches = withinTime(GLOB_TIMEOUT_MS, () => {
     const isMatch = picomatch(glob, { dot: true });
     const subject = ({ name, type }: Entry) => {

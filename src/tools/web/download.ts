@@ -66,8 +66,9 @@ function parseUrl(address: string, base?: URL): URL {
   const subject = `${base ? 'The redirect to ' : ''}"${oneLine(address, 200)}"`;
   if (address.length > MAX_URL_LENGTH) throw new ToolError(`${subject} is longer than ${MAX_URL_LENGTH} characters.`);
   const url = URL.canParse(address, base?.href) ? new URL(address, base) : undefined;
-  if (!url || !['http:', 'https:'].includes(url.protocol))
+  if (!url || !['http:', 'https:'].includes(url.protocol)) {
     throw new ToolError(`${subject} is not an http:// or https:// URL.`);
+  }
   if (url.username || url.password) throw new ToolError('A URL with a user name or password in it is not fetched.');
   return url;
 }

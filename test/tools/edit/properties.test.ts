@@ -2,6 +2,7 @@ import { applyPatch } from 'diff';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
+import { findLoosely } from '../../../src/tools/edit/cascade.ts';
 import { resolveEdit } from '../../../src/tools/edit/resolve.ts';
 import { splice } from '../../../src/tools/edit/splice.ts';
 import { unifiedDiff } from '../../../src/tools/edit/unified-diff.ts';
@@ -112,6 +113,22 @@ test('a search text that differs in more than whitespace or typographic punctuat
     runs(5000),
   );
   expect(Math.min(outcomes.loose, outcomes.refused)).toBeGreaterThan(200);
+});
+
+test('every place that a block of lines occurs at is found, so that none is taken for unique', () => {
+  const lines = fc.array(fc.constantFrom('', '', 'a', 'b', 'ab', '}', 'rare'), { minLength: 1, maxLength: 9 });
+  fc.assert(
+    fc.property(lines, fc.nat(), fc.nat(3), (file, from, length) => {
+      const block = file.slice(from % file.length).slice(0, length + 1);
+      fc.pre(block.some(Boolean));
+      const starts = [...file.keys()].filter((start) => block.every((line, index) => file[start + index] === line));
+      const { spans } = findLoosely(`${file.join('\n')}\n`, block.map((line) => `${line} \n`).join(''));
+      expect(spans.map(({ start }) => start)).toEqual(
+        starts.map((start) => file.slice(0, start).join('').length + start),
+      );
+    }),
+    runs(3000),
+  );
 });
 
 test('an overwrite gives the new text, and its diff turns the old text into the new', () => {
