@@ -24,7 +24,8 @@ function send(pid: number, signal: NodeJS.Signals): void {
 export class ProcessTree {
   readonly child: ChildProcess;
   private readonly mark = randomBytes(8).toString('hex');
-  private readonly known = new Set<string>();
+  /** The start time of each member seen so far, by its id. */
+  private readonly known = new Map<number, number>();
   private readonly cancelExitKill: () => void;
   private hasEnded = false;
 
@@ -77,14 +78,15 @@ export class ProcessTree {
     if (IS_WINDOWS || root === undefined || this.hasEnded) return [];
     const all = listProcesses();
     const isIdReused = !this.isChildAlive() && all.some(({ pid }) => pid === root);
+    const ourStart = all.find(({ pid }) => pid === process.pid)?.started ?? 0;
     const belongs = (entry: ProcessEntry) =>
       (entry.group === root && !isIdReused) ||
-      this.known.has(entry.identity) ||
-      entry.environment().includes(this.mark);
+      this.known.get(entry.pid) === entry.started ||
+      (entry.started >= ourStart && entry.environment().includes(this.mark));
     const members = new Set(all.filter(belongs));
     // Iterating a set also visits what is added on the way, so this reaches every generation.
-    for (const { pid, identity } of members) {
-      this.known.add(identity);
+    for (const { pid, started } of members) {
+      this.known.set(pid, started);
       for (const entry of all) if (entry.parent === pid) members.add(entry);
     }
     return [...members];

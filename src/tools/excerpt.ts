@@ -3,19 +3,42 @@ import { head, tail } from '../platform/text.ts';
 /** A cut moves to a line's end only where that costs fewer characters than this. */
 const LINE_REACH = 200;
 
+/** The end of a text that arrives in pieces. They are joined only when it is asked for, so a flood is cheap. */
+export class Tail {
+  private readonly pieces: string[] = [];
+  private held = 0;
+
+  constructor(private readonly limit: number) {}
+
+  add(text: string): void {
+    this.pieces.push(text);
+    this.held += text.length;
+    while (this.held - (this.pieces[0]?.length ?? 0) > this.limit) this.held -= this.pieces.shift()?.length ?? 0;
+  }
+
+  get isCut(): boolean {
+    return this.held > this.limit;
+  }
+
+  text(): string {
+    return tail(this.pieces.join(''), this.limit);
+  }
+}
+
 /** The start and the end of a text of any length that arrives in pieces, in bounded memory. */
 export class Excerpt {
   length = 0;
   private start = '';
-  private end = '';
+  private readonly end: Tail;
 
-  constructor(readonly limit: number) {}
+  constructor(readonly limit: number) {
+    this.end = new Tail(limit);
+  }
 
   add(text: string): void {
     this.length += text.length;
     if (this.start.length < this.limit) this.start += text.slice(0, this.limit - this.start.length);
-    this.end += text;
-    if (this.end.length > 2 * this.limit) this.end = this.end.slice(-this.limit);
+    this.end.add(text);
   }
 
   /** The two ends, of at most `room` characters together. */
@@ -23,7 +46,7 @@ export class Excerpt {
     const half = Math.max(0, Math.floor(room / 2));
     const reach = Math.min(LINE_REACH, half / 2);
     const first = head(this.start, half);
-    const last = tail(this.end, half);
+    const last = tail(this.end.text(), half);
     const firstBreak = first.lastIndexOf('\n');
     const lastBreak = last.indexOf('\n');
     return {

@@ -1,6 +1,6 @@
 import type { Host } from '../../platform/host.ts';
-import { stripControl, tail } from '../../platform/text.ts';
-import { Excerpt } from '../excerpt.ts';
+import { stripControl } from '../../platform/text.ts';
+import { Excerpt, Tail } from '../excerpt.ts';
 import { LimitedOutput } from '../output-limit.ts';
 import type { ToolContext } from '../types.ts';
 import type { StreamName } from './shell-process.ts';
@@ -34,21 +34,24 @@ export class Capture {
 
 /** Passes output to the screen ten times a second at most. Of a flood it shows the newest. */
 export class LiveOutput {
-  private readonly pending = new Map<StreamName, string>();
+  private readonly pending = new Map<StreamName, Tail>();
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly context: Pick<ToolContext, 'showOutput'>) {}
 
   add(stream: StreamName, text: string): void {
-    const all = (this.pending.get(stream) ?? '') + text;
-    this.pending.set(stream, all.length > MAX_SHOWN ? `\n[…]\n${tail(all, MAX_SHOWN)}` : all);
+    const newest = this.pending.get(stream) ?? new Tail(MAX_SHOWN);
+    newest.add(text);
+    this.pending.set(stream, newest);
     this.timer ??= setTimeout(() => this.flush(), SHOW_EVERY_MS);
   }
 
   flush(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    for (const [stream, text] of this.pending) this.context.showOutput(stream, text);
+    for (const [stream, newest] of this.pending) {
+      this.context.showOutput(stream, (newest.isCut ? '\n[…]\n' : '') + newest.text());
+    }
     this.pending.clear();
   }
 }

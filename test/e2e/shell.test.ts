@@ -1,0 +1,36 @@
+import { expect, test } from 'vitest';
+import { call } from '../support/model.ts';
+import { isAlive, SKIP_PERMISSIONS, until, World } from '../support/world.ts';
+import { pidIn } from '../tools/shell/support.ts';
+
+const bash = (command, more) => call('bash', { command, ...more });
+
+test('with nobody to ask, the model is told of a refusal and the run goes on', async () => {
+  const world = new World({ '.env': 'HUNTER2', 'a.txt': 'ALPHA' });
+  const steps = [bash('touch made'), bash('cat .env'), bash('cat a.txt'), bash('touch allowed')];
+  const results = await world.play(steps, { flags: ['--allow', 'bash(touch allowed)'] });
+  expect(results.map((text) => text.split(/[:\n]/)[0])).toEqual(['Refused', 'Refused', 'ALPHA', 'Exit code 0.']);
+  expect([world.exists('made'), world.exists('allowed')]).toEqual([false, true]);
+});
+
+test('the model can page through output that was cut', async () => {
+  const readOn = ({ messages }) => {
+    const [, file_path] = /in (\S+\.txt)/.exec(messages.at(-1).content);
+    return call('read_file', { file_path, offset: 49_999, limit: 1 });
+  };
+  const [cut, page] = await new World().play([bash('seq -f n%g 100000'), readOn]);
+  expect(cut).not.toContain('n50000');
+  expect(page).toContain('n50000');
+});
+
+test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s ends the running command and the jobs', async (signal) => {
+  const world = new World();
+  const sleeper = (name) => `echo $$ > ${name}; exec sleep 300`;
+  await world.script([bash(sleeper('job'), { background: true }), bash(sleeper('running'))]);
+  const { child, done } = world.start(['-p', 'go', SKIP_PERMISSIONS]);
+  const pids = [await pidIn(world, 'job'), await pidIn(world, 'running')];
+  expect(pids.map(isAlive)).toEqual([true, true]);
+  child.kill(signal);
+  await done;
+  await until('both to end', () => !pids.some(isAlive));
+});
