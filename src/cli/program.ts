@@ -9,6 +9,9 @@ type AddCommand = (program: Command, host: Host) => void;
 
 /** Each is loaded only when it is named, to keep the way to the first frame short. */
 const SUBCOMMANDS: Record<string, () => Promise<AddCommand>> = {
+  auth: async () => (await import('./auth.ts')).addAuthCommand,
+  configure: async () => (await import('./configure.ts')).addConfigureCommand,
+  models: async () => (await import('./models.ts')).addModelsCommand,
   init: async () => (await import('./init.ts')).addInitCommand,
   sessions: async () => (await import('./sessions.ts')).addSessionsCommand,
 };

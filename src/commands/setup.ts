@@ -71,7 +71,7 @@ async function chooseServer(setup: SetupContext, context: ProviderContext): Prom
   if (providerId === null) return askForNewServer(setup, config);
 
   const builtIn = CATALOGUE.get(providerId);
-  const known = config.providers?.[providerId]?.baseURL ?? (builtIn?.server && host.env[builtIn.server.variable]);
+  const known = config.providers?.[providerId]?.baseURL ?? host.env[builtIn?.serverVariable ?? ''];
   const isUnreached = builtIn && !builtIn.keyVariable && !running.includes(providerId);
   if (!isUnreached && (known ?? builtIn?.baseURL)) return { providerId };
   const detail = isUnreached ? 'It did not answer. Start it, or correct the address.' : undefined;
@@ -86,8 +86,9 @@ async function chooseServer(setup: SetupContext, context: ProviderContext): Prom
 
 async function askForNewServer(setup: SetupContext, config: Config): Promise<Server | undefined> {
   const address = { title: "The server's address", detail: 'Such as http://localhost:8000/v1' };
-  const baseURL = await askUntilValid(setup, address, parseAddress);
-  if (baseURL === undefined) return undefined;
+  const typed = await askUntilValid(setup, address, parseAddress);
+  if (typed === undefined) return undefined;
+  const baseURL = parseAddress(typed).pathname === '/' ? new URL('/v1', typed).href : typed;
   const name = { title: 'A short name for it', detail: 'Its models are then called name/model.' };
   const providerId = await askUntilValid(setup, name, (id) => {
     checkNewProviderId(id);

@@ -91,7 +91,7 @@ const roles: Remedy = (complaint, { quirks }) => {
 
 const reasoning: Remedy = (complaint, { request, quirks }) => {
   const isAboutHistory =
-    /reasoning_(content|details|text|opaque)|extra_content|signature|encrypted.content|thinking.? block|type .reasoning|\brs_\w+|(messages|input)\W.*\b(reasoning|thinking|phase)\b/i;
+    /reasoning_(content|details|text|opaque)|extra_content|signature|encrypted.content(?! is not supported)|thinking.? block|type .reasoning|\brs_\w+|(messages|input)\W.*\b(reasoning|thinking|phase)\b/i;
   if (!isAboutHistory.test(complaint)) return;
   if (/reasoning_content/.test(complaint) && /missing|must be passed/i.test(complaint)) {
     const change = { replyDefaults: { reasoning_content: '' } };
@@ -123,7 +123,7 @@ const outputLimit: Remedy = (complaint, { fields, quirks }) => {
     const change = { maxTokensField, omittedFields: [...quirks.omittedFields, field] } as const;
     return { change, description: `The server does not take \`${field}\`, so \`${maxTokensField}\` is tried.` };
   }
-  const sent = Math.min(asAmount(fields[field]) ?? 0, quirks.maxOutputTokens ?? Infinity);
+  const sent = asAmount(fields[field]) ?? 0;
   const stated = (complaint.match(/(?<![\w.-])\d{3,}\b/g) ?? []).map(Number).filter((limit) => limit < sent);
   const maxOutputTokens = Math.max(...stated);
   if (maxOutputTokens < 1000) return;

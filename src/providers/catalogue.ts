@@ -8,8 +8,10 @@ export interface BuiltIn {
   api?: Api;
   /** Absent where every customer has their own. */
   baseURL?: string;
-  /** A variable that names the server, as the provider's own tools read it, and the path of the API there. */
-  server?: { variable: string; path: string };
+  /** Where there is no `baseURL`: the path of the API on the customer's server. */
+  apiPath?: string;
+  /** A variable that names the server, as the provider's own tools read it. */
+  serverVariable?: string;
   /** Absent for a local server, which needs no key. */
   keyVariable?: string;
   /** The header that carries the key, where it is not the wire format's usual one. */
@@ -84,7 +86,8 @@ const BUILT_INS: Record<string, BuiltIn> = {
   },
   azure: {
     name: 'Azure OpenAI',
-    server: { variable: 'AZURE_OPENAI_ENDPOINT', path: '/openai/v1' },
+    apiPath: '/openai/v1',
+    serverVariable: 'AZURE_OPENAI_ENDPOINT',
     keyVariable: 'AZURE_OPENAI_API_KEY',
     keyHeader: 'api-key',
     priceLists: ['azure', 'openai'],
@@ -136,7 +139,7 @@ const BUILT_INS: Record<string, BuiltIn> = {
     priceLists: [COPILOT],
     quirks: { callIds: 'plain' },
   },
-  ollama: { name: 'Ollama', baseURL: 'http://127.0.0.1:11434/v1', server: { variable: 'OLLAMA_HOST', path: '/v1' } },
+  ollama: { name: 'Ollama', baseURL: 'http://127.0.0.1:11434/v1', serverVariable: 'OLLAMA_HOST' },
   lmstudio: { name: 'LM Studio', baseURL: 'http://127.0.0.1:1234/v1', quirks: { simpleSchemas: true } },
   llamacpp: { name: 'llama.cpp', baseURL: 'http://127.0.0.1:8080/v1', quirks: { simpleSchemas: true } },
 };

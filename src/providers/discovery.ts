@@ -28,8 +28,8 @@ export async function readyProviders({ host, config, credentials }: ProviderCont
 /** The built-in local servers that answer. They are sent no key. */
 export async function runningServers({ host, config }: ProviderContext): Promise<string[]> {
   const env = withoutOverrides(host.env);
-  const probes = [...CATALOGUE].map(async ([id, { keyVariable, server }]) => {
-    const hasOwnAddress = config.providers?.[id]?.baseURL ?? (server && env[server.variable]);
+  const probes = [...CATALOGUE].map(async ([id, { keyVariable, serverVariable }]) => {
+    const hasOwnAddress = config.providers?.[id]?.baseURL ?? (serverVariable && env[serverVariable]);
     if (keyVariable || (env.PROTOAGENT_DETECT_LOCAL === '0' && !hasOwnAddress)) return [];
     try {
       await askForModels(host, describeProvider(id, config, env), undefined, PROBE_TIMEOUT_MS);

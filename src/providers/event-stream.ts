@@ -14,10 +14,12 @@ export type StreamItem =
 
 const MAX_EVENT_MB = 16;
 const NEWLINE = 0x0a;
+/** An event of ours that follows the body, so that the decoder gives up the lines that belonged to no event. */
+const END_OF_BODY = 'protoagent-end';
 
 /** Throws ProviderError for an event that reports an error, is not JSON, or is too large. */
 export async function* readEvents(body: Body): AsyncGenerator<StreamItem> {
-  let beforeFirstEvent: Uint8Array[] | undefined = [];
+  let hasEvents = false;
   let sinceLastEvent = 0;
 
   /** Holds bytes back until a line ends, since the decoder scans all that it holds again for every piece. */
@@ -30,29 +32,39 @@ export async function* readEvents(body: Body): AsyncGenerator<StreamItem> {
           status: 200,
         });
       }
-      beforeFirstEvent?.push(chunk);
       held.push(chunk);
       if (!chunk.includes(NEWLINE)) continue;
       yield held.length === 1 ? chunk : Buffer.concat(held);
       held = [];
     }
-    // Some servers leave out the blank line after their last event.
-    yield Buffer.concat([...held, Buffer.from('\n\n')]);
+    yield Buffer.concat([...held, Buffer.from(`\n\nevent: ${END_OF_BODY}\n\n`)]);
   }
 
   for await (const event of decodeEvents({ body: wholeLines() } as unknown as Response, new AbortController())) {
-    beforeFirstEvent = undefined;
     sinceLastEvent = 0;
-    const item = itemOf(event);
-    if (item) yield item;
+    throwStrayError(event);
+    if (event.event !== END_OF_BODY) {
+      hasEvents = true;
+      const item = itemOf(event);
+      if (item) yield item;
+    } else if (!hasEvents && strayText(event).trim()) {
+      yield { kind: 'whole', text: strayText(event) };
+    }
   }
-  if (beforeFirstEvent) yield { kind: 'whole', text: new TextDecoder().decode(Buffer.concat(beforeFirstEvent)) };
 }
 
-function itemOf({ event, data, raw }: ServerSentEvent): StreamItem | undefined {
-  // Older llama.cpp servers put an error in a field of its own.
-  const errorLine = raw.find((line) => line.startsWith('error:'));
-  if (errorLine) throw serverError(errorLine.slice('error:'.length));
+/** The lines before and within an event that are neither its fields nor comments. */
+const strayText = ({ raw }: ServerSentEvent): string =>
+  raw.filter((line) => !/^(data|event|id|retry)?:/.test(line)).join('\n');
+
+/** Google breaks into a stream with plain JSON, and older llama.cpp servers with an `error:` field. */
+function throwStrayError(event: ServerSentEvent): void {
+  const text = strayText(event);
+  if (text.startsWith('error:')) throw serverError(text.slice('error:'.length));
+  if (text && reportsError(parseJson(text))) throw serverError(text);
+}
+
+function itemOf({ event, data }: ServerSentEvent): StreamItem | undefined {
   if (event === 'error') throw serverError(data);
   if (data.startsWith('[DONE]')) return { kind: 'done' };
   if (event === 'ping' || !data.trim()) return undefined;
@@ -62,7 +74,7 @@ function itemOf({ event, data, raw }: ServerSentEvent): StreamItem | undefined {
   return isObject(parsed) ? { kind: 'event', data: parsed } : undefined;
 }
 
-export function reportsError(value: unknown): boolean {
+function reportsError(value: unknown): boolean {
   const first: unknown = Array.isArray(value) ? value[0] : value;
   return isObject(first) && (Boolean(first.error) || first.type === 'error' || first.object === 'error');
 }

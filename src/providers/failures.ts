@@ -1,9 +1,9 @@
 // Makes a ProviderError of whatever a server or the network gives in place of a reply.
 import { codeOf, messageOf } from '../platform/errors.ts';
-import { isObject, parseJson, type JsonObject } from '../platform/json.ts';
+import { parseJson, type JsonObject } from '../platform/json.ts';
 import type { HttpResponse } from '../platform/light-http.ts';
 import { oneLine, stripControl } from '../platform/text.ts';
-import { asObject, asObjects, asText } from './loose-json.ts';
+import { asAmount, asObject, asObjects, asText } from './loose-json.ts';
 import { ProviderError, type ProviderFailure } from './types.ts';
 
 const MAX_MESSAGE_LENGTH = 2000;
@@ -59,15 +59,21 @@ export function serverError(body: unknown, known: ProviderFailure = {}): Provide
 function wordsOf(error: JsonObject, inner: unknown): string | undefined {
   const detail = error.detail ?? asObject(error.message).detail;
   // Servers built on Pydantic list what is wrong field by field.
-  const fields = asObjects(detail).map(({ loc, msg }) => `${[loc].flat().map(String).join('.')}: ${asText(msg) ?? ''}`);
+  const fields = asObjects(detail).map(
+    ({ loc, msg }) => `${[loc].flat().filter(isScalar).join('.')}: ${asText(msg) ?? ''}`,
+  );
   // OpenRouter says only "Provider returned error", and passes on the real one beside it.
   const passedOn = asText(asObject(error.metadata).raw);
   const words = [inner, error.message, detail, fields.join('; '), passedOn && serverError(passedOn).message];
-  return asText([...new Set(words.filter(asText))].join(': '));
+  // llama.cpp states its window in a field of its own.
+  const window = asAmount(error.n_ctx) ? ` (n_ctx: ${Number(error.n_ctx)})` : '';
+  return asText([...new Set(words.filter(asText))].join(': ') + window);
 }
 
-function statusIn(error: JsonObject): number | undefined {
-  const numbers = [error.status, error.status_code, error.code].map((value) => (isObject(value) ? NaN : Number(value)));
+const isScalar = (value: unknown) => typeof value !== 'object';
+
+function statusIn({ status, status_code, code }: JsonObject): number | undefined {
+  const numbers = [status, status_code, code].map((value) => asAmount(value) ?? Number(asText(value)));
   return numbers.find((number) => number >= 400 && number < 600);
 }
 

@@ -5,7 +5,7 @@ import { isObject, parseJson } from '../platform/json.ts';
 import { adaptTo } from './adapt.ts';
 import { COPILOT } from './catalogue.ts';
 import { Endpoint } from './endpoint.ts';
-import { readEvents, reportsError } from './event-stream.ts';
+import { readEvents } from './event-stream.ts';
 import { serverError } from './failures.ts';
 import { anthropicMessages } from './formats/anthropic-request.ts';
 import { chatCompletions } from './formats/chat-request.ts';
@@ -104,9 +104,7 @@ export class ModelClient {
   }
 
   private *readWhole(text: string, reader: ReplyReader): Generator<ModelEvent> {
-    if (/^(\s*:.*)*\s*$/.test(text.slice(0, 1000))) return;
     const reply = parseJson(text);
-    if (reportsError(reply)) throw serverError(reply);
     if (isObject(reply)) yield* reader.readWhole(reply);
     if (reader.finish) return;
     const { id, baseURL } = this.setup.provider;

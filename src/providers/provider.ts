@@ -60,11 +60,15 @@ export function describeProvider(id: string, config: Config, env: Env): Provider
   const fill = <T>(value: T) => fillVariables(value, env, `The provider "${id}"`);
   const address = env.PROTOAGENT_BASE_URL || fill(entry.baseURL) || builtInAddress(builtIn, env);
   if (!address) {
-    const variable = builtIn?.server ? `${builtIn.server.variable} or ` : '';
+    const variable = builtIn?.serverVariable ? `${builtIn.serverVariable} or ` : '';
     throw new NoModelError(`The provider "${id}" has no address. Set ${variable}providers.${id}.baseURL.`);
   }
-  const url = parseAddress(address, builtIn?.server?.path);
-  const isRedirected = builtIn?.baseURL !== undefined && url.origin !== new URL(builtIn.baseURL).origin;
+  const url = parseAddress(address.trim());
+  const ownURL = builtIn?.baseURL === undefined ? undefined : new URL(builtIn.baseURL);
+  const isRedirected = ownURL !== undefined && url.origin !== ownURL.origin;
+  // A bare server is given its API's path, unless it is a gateway, which may have any.
+  const isGateway = isRedirected && builtIn?.keyVariable !== undefined;
+  if (url.pathname === '/' && !isGateway) url.pathname = ownURL?.pathname ?? builtIn?.apiPath ?? '/';
   return {
     id,
     name: entry.name ?? builtIn?.name ?? id,
@@ -81,15 +85,15 @@ export function describeProvider(id: string, config: Config, env: Env): Provider
 }
 
 function builtInAddress(builtIn: BuiltIn | undefined, env: Env): string | undefined {
-  const server = builtIn?.server && env[builtIn.server.variable]?.trim();
+  const server = builtIn?.serverVariable && env[builtIn.serverVariable]?.trim();
   if (!server || server.includes('://')) return server || builtIn?.baseURL;
   if (!builtIn.baseURL) return `https://${server}`;
   // A local server's variable may be a bare host, or host:port.
   return /:\d+\/?$/.test(server) ? `http://${server}` : `http://${server}:${new URL(builtIn.baseURL).port}`;
 }
 
-/** The API's root, given that, a bare server whose API is at `defaultPath`, or the whole address of a request. */
-export function parseAddress(address: string, defaultPath?: string): URL {
+/** The API's root, given that or the whole address of a request. */
+export function parseAddress(address: string): URL {
   const url = URL.canParse(address) ? new URL(address) : undefined;
   if (url?.username || url?.password) {
     throw new UsageError(`The address of ${url.host} holds a password. Put it in an Authorization header instead.`);
@@ -97,7 +101,7 @@ export function parseAddress(address: string, defaultPath?: string): URL {
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw new UsageError(`"${address}" is not a server's address. Write it like http://localhost:8080/v1.`);
   }
-  url.pathname = url.pathname.replace(/(\/chat\/completions|\/responses|\/messages)?\/*$/, '') || (defaultPath ?? '');
+  url.pathname = url.pathname.replace(/(\/chat\/completions|\/responses|\/messages)?\/*$/, '');
   url.hash = '';
   return url;
 }
@@ -120,5 +124,5 @@ function checkHeaders(headers: [string, string][]): Record<string, string> {
       throw new UsageError(`The header "${name}" holds a line break or a character that HTTP cannot carry. Remove it.`);
     }
   }
-  return Object.fromEntries(tidy);
+  return Object.fromEntries(tidy.filter(([, value]) => value));
 }

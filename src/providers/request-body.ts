@@ -35,7 +35,7 @@ export class RequestWriter {
     const mayConstrain = tools.length === 0 || request.isCorrection || quirks.callsToolsDespiteSchema;
     const outputSchema = mayConstrain ? request.outputSchema : undefined;
     const ours = this.format.fields({ ...request, tools, maxOutputTokens, outputSchema }, this.settings);
-    const theirs = Object.entries(this.format.translateParams(params, quirks));
+    const theirs = Object.entries(this.format.translateParams(params));
     const allowed = Object.fromEntries(theirs.filter(([name]) => !RESERVED.includes(name)));
     return without(merge(ours, allowed), quirks.omittedFields);
   }

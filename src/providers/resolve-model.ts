@@ -40,8 +40,15 @@ export async function resolveModel(options: ProviderContext & { ref?: string; ef
   const fill = <T>(value: T) => fillVariables(value, host.env, `The model "${providerId}/${modelId}"`);
   const own = fill(entry.models?.[modelId]) ?? {};
   const facts = factsOf(modelId, await loadPriceLists(builtIn?.priceLists), own);
+  const { max_tokens, max_completion_tokens, max_output_tokens, ...params } = {
+    ...fill(entry.defaultParams),
+    ...own.defaultParams,
+  };
   const quirks = { ...NO_QUIRKS, ...builtIn?.quirks, ...builtIn?.modelQuirks?.[facts.listedAs ?? modelId] };
-  const { acceptsImages = quirks.acceptsImages, maxOutputTokens = quirks.maxOutputTokens } = own;
+  quirks.acceptsImages = own.acceptsImages ?? quirks.acceptsImages;
+  quirks.maxOutputTokens =
+    own.maxOutputTokens ?? (Number(max_output_tokens ?? max_completion_tokens ?? max_tokens) || undefined);
+  if (max_tokens ?? max_completion_tokens) quirks.maxTokensField = max_tokens ? 'max_tokens' : 'max_completion_tokens';
   return lazyModel(facts.contextWindow ?? ASSUMED_WINDOW, {
     host,
     provider: { ...provider, api: own.api ?? provider.api },
@@ -49,9 +56,9 @@ export async function resolveModel(options: ProviderContext & { ref?: string; ef
     ref: `${providerId}/${modelId}`,
     modelId,
     effort: options.effort ?? config.effort,
-    params: { ...fill(entry.defaultParams), ...own.defaultParams },
+    params,
     prices: facts.prices,
-    quirks: { ...quirks, acceptsImages, maxOutputTokens },
+    quirks,
   });
 }
 
@@ -63,10 +70,15 @@ export async function defaultRef({ host, config, credentials }: ProviderContext)
     const { defaultModel, keyVariable } = CATALOGUE.get(id) ?? {};
     return defaultModel && keyVariable ? { id, keyVariable, ref: `${id}/${defaultModel}` } : [];
   });
-  const ready = candidates.find(({ id, keyVariable }) => config.providers?.[id] ?? host.env[keyVariable]?.trim());
-  if (ready) return ready.ref;
+  const hasKey = ({ id, keyVariable }: (typeof candidates)[number]) => {
+    const entry = config.providers?.[id];
+    return entry?.apiKey ?? host.env[entry?.apiKeyEnvVar ?? keyVariable]?.trim();
+  };
+  const withKey = candidates.find(hasKey);
+  if (withKey) return withKey.ref;
   const saved = await credentials.names();
-  return candidates.find(({ id }) => saved.includes(credentialName(id)))?.ref;
+  const isConfigured = ({ id }: { id: string }) => config.providers?.[id];
+  return (candidates.find(({ id }) => saved.includes(credentialName(id))) ?? candidates.find(isConfigured))?.ref;
 }
 
 function listedModels(config: Config) {

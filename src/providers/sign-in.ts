@@ -49,7 +49,9 @@ export async function signIn(
   signal?: AbortSignal,
 ): Promise<SignIn | undefined> {
   if (hasDeviceFlow(provider)) {
-    const key = newKey(await signInToGitHub(host, provider, prompter, signal));
+    const token = await signInToGitHub(host, provider, prompter, signal);
+    if (token === undefined) return undefined;
+    const key = newKey(token);
     const trial = await tryKey(host, provider, key);
     if (trial.isKeyRefused) throw new Error(`${trial.problem} Check that the account has a Copilot plan.`);
     return { key, ...trial };
@@ -91,7 +93,8 @@ async function signInToGitHub(host: Host, provider: Provider, prompter: Prompter
   try {
     return (await tokens).access_token;
   } catch (error) {
-    throw dismissed.signal.aborted ? new Error('The sign-in was cancelled.') : error;
+    if (dismissed.signal.aborted) return undefined;
+    throw error;
   } finally {
     finished.abort();
   }

@@ -4,7 +4,6 @@ import type { Effort } from '../../config/effort.ts';
 import type { ContentPart } from '../../conversation/messages.ts';
 import { parseJson, type JsonObject } from '../../platform/json.ts';
 import type { AnsweredCall } from '../history.ts';
-import { asAmount } from '../loose-json.ts';
 import type { Quirks } from '../quirks.ts';
 import type { ToolSpec } from '../types.ts';
 import { AnthropicReader, CONTENT_LAYOUT } from './anthropic-reply.ts';
@@ -24,12 +23,8 @@ export const anthropicMessages: WireFormat = {
   // The last writes the cache. The one before finds what the previous request wrote, however many blocks lie between.
   cacheMarkedTurns: 2,
 
-  fields({ system, tools, maxOutputTokens = DEFAULT_MAX_TOKENS, outputSchema }, { modelId, effort, params, quirks }) {
-    const thinking = thinkingFor(
-      effort,
-      asAmount(this.translateParams(params, quirks).max_tokens) ?? maxOutputTokens,
-      quirks,
-    );
+  fields({ system, tools, maxOutputTokens = DEFAULT_MAX_TOKENS, outputSchema }, { modelId, effort, quirks }) {
+    const thinking = thinkingFor(effort, maxOutputTokens, quirks);
     const level = thinking?.type === 'adaptive' && effort !== 'none' ? effort : undefined;
     const output_config: Anthropic.OutputConfig = {
       ...(level && { effort: level === 'minimal' ? 'low' : level }),
@@ -47,9 +42,8 @@ export const anthropicMessages: WireFormat = {
     } satisfies Omit<Anthropic.MessageCreateParamsStreaming, 'messages'>;
   },
 
-  translateParams({ max_completion_tokens, stop, reasoning_effort, ...params }) {
+  translateParams({ stop, reasoning_effort, ...params }) {
     return {
-      ...(max_completion_tokens !== undefined && { max_tokens: max_completion_tokens }),
       ...(stop !== undefined && { stop_sequences: [stop].flat() }),
       ...(reasoning_effort !== undefined && { output_config: { effort: reasoning_effort } }),
       ...params,

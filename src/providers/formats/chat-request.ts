@@ -27,14 +27,7 @@ export const chatCompletions: WireFormat = {
     } satisfies Omit<Chat.ChatCompletionCreateParamsStreaming, 'messages'>;
   },
 
-  translateParams(params, { omittedFields, maxTokensField }) {
-    const { max_tokens, max_completion_tokens } = params;
-    const limit = max_completion_tokens ?? max_tokens;
-    const isNameRefused = omittedFields.some((field) => /^max_(completion_)?tokens$/.test(field));
-    if (limit === undefined) return params;
-    const field = isNameRefused ? maxTokensField : max_completion_tokens ? 'max_completion_tokens' : 'max_tokens';
-    return { ...params, max_tokens: undefined, max_completion_tokens: undefined, [field]: limit };
-  },
+  translateParams: (params) => params,
 
   opening: ({ system }) => (system.trim() ? [{ role: 'system', content: system }] : []),
 

@@ -8,7 +8,7 @@ import type { ReplyReader } from './types.ts';
 
 export const OUTPUT_LAYOUT = 'output';
 
-/** Goes by the order of events, never by item ids, which Copilot changes from one event to the next. */
+/** Goes by the order and index of events, never by item ids, which Copilot changes from one event to the next. */
 export class ResponsesReader implements ReplyReader {
   finish?: FinishReason;
   hasEnded = false;
@@ -20,11 +20,13 @@ export class ResponsesReader implements ReplyReader {
   private hasReasoning = false;
   /** How much text the message under way has had. */
   private textLength = 0;
-  /** A call that has begun. It is passed on when it is done, or if the reply is cut off within it. */
-  private openCall?: JsonObject;
+  /** Calls that have begun, by output index. Each is passed on when it is done, or when the reply ends within it. */
+  private readonly openCalls = new Map<unknown, JsonObject>();
 
   *read(event: JsonObject): Generator<ModelEvent> {
     const delta = asText(event.delta) ?? '';
+    const item = asObject(event.item);
+    const openCall = this.openCalls.get(event.output_index);
     switch (event.type) {
       case 'response.output_text.delta':
         return yield* this.readText(delta);
@@ -39,13 +41,14 @@ export class ResponsesReader implements ReplyReader {
         this.hasReasoning = true;
         return yield { type: 'reasoning', text: delta };
       case 'response.output_item.added':
-        if (asObject(event.item).type === 'function_call') this.openCall = { ...asObject(event.item), arguments: '' };
+        if (item.type === 'function_call') this.openCalls.set(event.output_index, { ...item });
         return;
       case 'response.function_call_arguments.delta':
-        if (this.openCall) this.openCall.arguments = (asText(this.openCall.arguments) ?? '') + delta;
+        if (openCall) openCall.arguments = (asText(openCall.arguments) ?? '') + delta;
         return;
       case 'response.output_item.done':
-        return yield* this.readItem(asObject(event.item));
+        this.openCalls.delete(event.output_index);
+        return yield* this.readItem({ ...openCall, ...item });
       case 'response.completed':
       case 'response.incomplete':
         return yield* this.readEnd(asObject(event.response));
@@ -74,8 +77,7 @@ export class ResponsesReader implements ReplyReader {
     this.itemCount += 1;
     const content = asObjects(item.content);
     if (item.type === 'function_call') {
-      const text = asArguments(item.arguments) ?? asText(this.openCall?.arguments);
-      this.openCall = undefined;
+      const text = asArguments(item.arguments);
       this.slots.push({ call: true });
       yield { type: 'call', index: this.itemCount, id: asText(item.call_id), name: asText(item.name), arguments: text };
     } else if (item.type === 'message') {
@@ -92,9 +94,9 @@ export class ResponsesReader implements ReplyReader {
   }
 
   private *readEnd(response: JsonObject): Generator<ModelEvent> {
-    const unseen = this.itemCount === 0 ? asObjects(response.output) : [];
-    for (const item of unseen) yield* this.readItem(item);
-    if (this.openCall) yield* this.readItem(this.openCall);
+    // Some servers mark no item as done, and list them all here.
+    const listed = this.itemCount === 0 ? asObjects(response.output) : [];
+    for (const item of listed.length > 0 ? listed : this.openCalls.values()) yield* this.readItem(item);
     if (isObject(response.usage)) this.tokens = tokensOf(response.usage);
     const { reason } = asObject(response.incomplete_details);
     if (this.hasRefused || reason === 'content_filter') this.finish = 'refusal';

@@ -30,9 +30,8 @@ export const openaiResponses: WireFormat = {
     } satisfies Responses.ResponseCreateParamsStreaming;
   },
 
-  translateParams({ max_tokens, max_completion_tokens = max_tokens, reasoning_effort, verbosity, ...params }) {
+  translateParams({ reasoning_effort, verbosity, ...params }) {
     return {
-      ...(max_completion_tokens !== undefined && { max_output_tokens: max_completion_tokens }),
       ...(reasoning_effort !== undefined && { reasoning: { effort: reasoning_effort } }),
       ...(verbosity !== undefined && { text: { verbosity } }),
       ...params,

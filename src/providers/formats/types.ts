@@ -10,7 +10,7 @@ export interface RequestSettings {
   ref: string;
   modelId: string;
   effort: Effort | undefined;
-  /** The user's `defaultParams`. */
+  /** The user's `defaultParams`, but for the output limit, which is among the quirks. */
   params: JsonObject;
   quirks: Quirks;
 }
@@ -26,7 +26,7 @@ export interface WireFormat {
   /** All other fields. Those that are undefined are not sent. */
   fields(request: ModelRequest, settings: RequestSettings): JsonObject;
   /** `defaultParams`, with those that were written for Chat Completions put in this format's terms. */
-  translateParams(params: JsonObject, quirks: Quirks): JsonObject;
+  translateParams(params: JsonObject): JsonObject;
   /** The items of the history that come before the first turn. */
   opening(request: ModelRequest): object[];
   /** At least one item. */
