@@ -26,7 +26,7 @@ function dollars(text: string): number {
   return Number(text);
 }
 
-const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
+export const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
 
 /** An option that takes one of `values`, in any letter case. */
 export function oneOf(flags: string, description: string, values: readonly string[]): Option {

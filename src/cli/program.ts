@@ -13,6 +13,7 @@ const SUBCOMMANDS: Record<string, () => Promise<AddCommand>> = {
   configure: async () => (await import('./configure.ts')).addConfigureCommand,
   models: async () => (await import('./models.ts')).addModelsCommand,
   init: async () => (await import('./init.ts')).addInitCommand,
+  mcp: async () => (await import('./mcp.ts')).addMcpCommand,
   sessions: async () => (await import('./sessions.ts')).addSessionsCommand,
 };
 

@@ -8,6 +8,7 @@ import { configCommand } from './config.ts';
 import { compactCommand, contextCommand, costCommand } from './context.ts';
 import { diffCommand } from './diff.ts';
 import { jobsCommand } from './jobs.ts';
+import { mcpCommand } from './mcp.ts';
 import { modeCommand } from './mode.ts';
 import { modelCommand } from './model.ts';
 import { permissionsCommand } from './permissions.ts';
@@ -32,6 +33,7 @@ const BUILT_IN = [
   diffCommand,
   todosCommand,
   jobsCommand,
+  mcpCommand,
   skillsCommand,
   initCommand,
 ];

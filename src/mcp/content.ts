@@ -9,9 +9,9 @@ import type {
 import { textOf, textPart, type ContentPart } from '../conversation/messages.ts';
 import { isObject, parseJson } from '../platform/json.ts';
 import { count } from '../platform/text.ts';
+import { checkImage } from '../tools/files/image.ts';
 import type { ToolResult } from '../tools/types.ts';
 
-const IMAGE_TYPES = ['image/png', 'image/jpeg', 'image/gif', 'image/webp'];
 const TEXT_TYPE = /^text\/|[/+](json|xml|yaml)\b/;
 /** Shorter strings cost little, and may be ids or digests that the model needs. */
 const MIN_BASE64_LENGTH = 1000;
@@ -41,9 +41,11 @@ export function resourceParts(resource: ReadResourceResult['contents'][number]):
 }
 
 function binaryPart(data: string, mediaType = 'application/octet-stream'): ContentPart {
-  if (IMAGE_TYPES.includes(mediaType)) return { type: 'image', mediaType, data };
-  if (TEXT_TYPE.test(mediaType)) return textPart(Buffer.from(data, 'base64').toString());
-  return textPart(leftOut(mediaType, data));
+  const bytes = Buffer.from(data, 'base64');
+  const image = checkImage(bytes);
+  if (image && 'problem' in image) return textPart(`[An image is left out: ${image.problem}.]`);
+  if (image) return { type: 'image', mediaType: image.mediaType, data: bytes.toString('base64') };
+  return textPart(TEXT_TYPE.test(mediaType) ? bytes.toString() : leftOut(mediaType, data));
 }
 
 const leftOut = (what: string, base64: string) =>

@@ -12,7 +12,7 @@ import { connectTimeoutOf, isEnabled, resolveSettings, targetOf } from './settin
 import { limitedFetch } from './transports/limited-fetch.ts';
 import { backOffMs } from './transports/types.ts';
 import type { McpServices, ServerControl, ServerStatus } from './types.ts';
-import { untilAborted, waitAtMost } from './waiting.ts';
+import { untilAborted, waitAtMost } from '../platform/waiting.ts';
 
 const NOTHING: Catalogue = { tools: [], prompts: [], resources: [], templates: [], skills: [] };
 /** About ten minutes. After that, only the next use connects again. */
@@ -56,9 +56,15 @@ export class McpServer implements ServerControl {
     };
   }
 
-  /** Connects in the background, unless the config disables it. */
-  start(): void {
-    if (isEnabled(this.config)) void this.connect().then(() => this.reportFailure());
+  /** Connects, unless the config disables it. The outcome is in `status`. */
+  async start(): Promise<void> {
+    if (isEnabled(this.config)) await this.connect();
+  }
+
+  /** Tells the user why it is not connected, if it should be. */
+  reportFailure(): void {
+    if (!this.failure || this.enabled.signal.aborted) return;
+    this.services.prompter.notify({ level: 'warn', text: `MCP server ${this.name}: ${this.advise(this.failure)}` });
   }
 
   /** Waits for an attempt that is under way, and takes up a login that another process has made. */
@@ -205,11 +211,6 @@ export class McpServer implements ServerControl {
     this.state = state;
     this.failure = failure;
     this.services.host.log.info(`MCP server ${this.name}: ${state}. ${failure?.message ?? ''}`);
-  }
-
-  private reportFailure(): void {
-    if (!this.failure || this.enabled.signal.aborted) return;
-    this.services.prompter.notify({ level: 'warn', text: `MCP server ${this.name}: ${this.advise(this.failure)}` });
   }
 
   private advise(error: unknown): string {

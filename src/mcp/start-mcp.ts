@@ -12,14 +12,14 @@ import { LONGEST_TIMER_MS } from './settings.ts';
 import { prefixOf } from './tools/names.ts';
 import { Toolbox } from './tools/toolbox.ts';
 import type { Mcp, McpOptions, McpPrompt, McpResource } from './types.ts';
-import { waitAtMost } from './waiting.ts';
+import { waitAtMost } from '../platform/waiting.ts';
 
 const ATTENDED_WAIT_MS = 3000;
 
 /** Returns at once. The servers connect in the background, side by side. */
 export function startMcp({ servers, ...services }: McpOptions): Mcp {
   const started = Object.entries(servers).map(([name, config]) => new McpServer(name, config, services));
-  for (const server of started) server.start();
+  for (const server of started) void server.start().then(() => server.reportFailure());
   return new McpServers(started, services.prompter);
 }
 
@@ -81,7 +81,7 @@ class McpServers implements Mcp {
   async readMention(mention: string, signal: AbortSignal): Promise<ContentPart[] | undefined> {
     const server = this.servers.find(({ name }) => mention.startsWith(`${name}:`) && mention !== `${name}:`);
     try {
-      return await server?.read(mention.slice(server.name.length + 1), signal);
+      return await server?.read(uriIn(mention, server), signal);
     } catch (error) {
       const text = `@${mention} could not be read. ${messageOf(error)}`;
       if (!signal.aborted) this.prompter.notify({ level: 'warn', text });
@@ -92,6 +92,12 @@ class McpServers implements Mcp {
   async close(): Promise<void> {
     await Promise.all(this.servers.map((server) => server.disable()));
   }
+}
+
+/** Without the punctuation of the sentence around it, unless the server lists it with that. */
+function uriIn(mention: string, { name, catalogue }: McpServer): string {
+  const typed = mention.slice(name.length + 1);
+  return catalogue.resources.some(({ uri }) => uri === typed) ? typed : typed.replace(/[.,;:!?)'"]+$/, '');
 }
 
 /** Answers a call to a tool of a server that is down, as the model may make after a resume. */

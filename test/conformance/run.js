@@ -1,39 +1,17 @@
 // Runs the official MCP client suite against the product's connection code. Arguments narrow it to some of RUNS.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { parse } from 'yaml';
+import { node24 } from '../../scripts/node24.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const suite = join(root, 'node_modules/@modelcontextprotocol/conformance');
 const RUNS = ['2025-11-25', '2026-07-28', 'all'];
 const SCENARIOS_IN_ALL = 48;
-const SUITE_NODE = '22.24.0';
-
-/** The suite needs Node 22. The product still runs on the Node that runs this script. */
-function nodeForSuite() {
-  if (parseInt(process.versions.node) >= 22) return process.execPath;
-  const isWindows = process.platform === 'win32';
-  const isAppleSilicon = process.platform === 'darwin' && process.arch === 'arm64';
-  const name = `node-${isAppleSilicon ? 'bin-' : ''}${isWindows ? 'win' : process.platform}-${process.arch}`;
-  const cache = join(root, 'node_modules/.cache', `conformance-node-${SUITE_NODE}`);
-  const node = join(cache, 'node_modules', name, 'bin', isWindows ? 'node.exe' : 'node');
-  if (!existsSync(node)) {
-    console.log(`Installing Node ${SUITE_NODE} for the suite.`);
-    mkdirSync(cache, { recursive: true });
-    writeFileSync(join(cache, 'package.json'), '{}');
-    const flags = ['--prefix', '.', '--no-bin-links', '--ignore-scripts', '--no-audit', '--no-fund'];
-    execFileSync('npm', ['install', `${name}@${SUITE_NODE}`, ...flags], {
-      cwd: cache,
-      stdio: 'inherit',
-      shell: isWindows,
-    });
-  }
-  return node;
-}
 
 async function buildDriver(folder) {
   await build({
@@ -103,7 +81,8 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : RUNS;
 if (!chosen.every((name) => RUNS.includes(name))) throw new Error(`Choose among ${RUNS.join(', ')}.`);
 const scratch = mkdtempSync(join(tmpdir(), 'protoagent-conformance-'));
 try {
-  const node = nodeForSuite();
+  // The suite needs Node 22 or later. The product still runs on the Node that runs this script.
+  const node = parseInt(process.versions.node) >= 22 ? process.execPath : node24();
   const driver = await buildDriver(join(scratch, 'driver'));
   const outcomes = chosen.flatMap((name) => run(name, node, driver, join(scratch, name)));
   const passed = outcomes.filter(Boolean).length;

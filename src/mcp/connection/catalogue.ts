@@ -3,6 +3,7 @@ import type { Client, Prompt, Resource, ResourceTemplateType, Tool } from '@mode
 import type { Skill } from '@modelcontextprotocol/client/ext/skills';
 import { textMatcher } from '../../permissions/patterns.ts';
 import type { Host } from '../../platform/host.ts';
+import { waitAtMost } from '../../platform/waiting.ts';
 import type { ServerSettings } from '../settings.ts';
 import { backOffMs } from '../transports/types.ts';
 
@@ -21,8 +22,8 @@ type List = 'tools' | 'prompts' | 'resources' | 'templates' | 'skills';
 /** A server may have a resource for every row of a database. Those past the limit can still be read. */
 const MAX_RESOURCES = 2000;
 const MAX_RESOURCE_PAGES = 50;
-/** How long the lesser lists may hold up a connection. They are added whenever they come. */
-const LESSER_LISTS_MS = 2000;
+/** How long a list that is not vital may hold up other work. It is added whenever it comes. */
+const LIST_WAIT_MS = 2000;
 const SKILLS_EXTENSION = 'io.modelcontextprotocol/skills';
 
 export class CatalogueKeeper {
@@ -52,12 +53,13 @@ export class CatalogueKeeper {
     if (this.client.getProtocolEra() === 'modern') void this.listen();
     const lesser = this.refresh(['prompts', 'resources', 'templates', 'skills']);
     await this.update('tools');
-    await Promise.race([lesser, this.host.clock.sleep(LESSER_LISTS_MS, this.closed).catch(() => {})]);
+    await waitAtMost(lesser, LIST_WAIT_MS, this.closed);
   }
 
-  /** Resolves once the changes that the server has announced are in. */
-  async settled(): Promise<void> {
-    await Promise.allSettled([this.fetching.get('tools')]);
+  /** Waits a little for a change of tools that the server has announced. */
+  async settled(signal: AbortSignal): Promise<void> {
+    const fetching = this.fetching.get('tools');
+    if (fetching) await waitAtMost(fetching, LIST_WAIT_MS, signal);
   }
 
   /** A list that cannot be fetched stays as it was. */

@@ -22,7 +22,7 @@ import { createTransport } from '../transports/create-transport.ts';
 import { SESSION_GONE } from '../transports/http.ts';
 import type { ServerTransport } from '../transports/types.ts';
 import type { McpServices, ServerStatus } from '../types.ts';
-import { untilAborted, waitAtMost } from '../waiting.ts';
+import { untilAborted, waitAtMost } from '../../platform/waiting.ts';
 import { CatalogueKeeper } from './catalogue.ts';
 import { Channel, STREAM_BROKE } from './channel.ts';
 import { createClient } from './client.ts';
@@ -99,7 +99,7 @@ export class Connection {
       });
     const result = await this.request(call, signal, show);
     // So that a tool which this one has added is on offer in the very next request.
-    await waitAtMost(this.catalogue.settled(), GOODBYE_MS * 4, signal);
+    await this.catalogue.settled(signal);
     return result;
   }
 

@@ -31,7 +31,7 @@ export function serverTool(name: string, server: McpServer, listed: ListedTool):
   });
 }
 
-export function describeProgress({ progress, total, message }: Progress): string {
+function describeProgress({ progress, total, message }: Progress): string {
   const amount = total ? `${Math.round((100 * progress) / total)}%` : message ? '' : `${progress}`;
   return oneLine(`${amount} ${message ?? ''}`, 200);
 }
