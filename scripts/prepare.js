@@ -10,3 +10,4 @@ if (!existsSync(new URL('node_modules/esbuild', root))) {
   execSync('npm ci --ignore-scripts --include=dev --no-global --location=project', { cwd: root, stdio: [0, 2, 2] });
 }
 await import('./build.js');
+await import('./schema.js');
