@@ -17,6 +17,11 @@ export class FollowUp {
 
   constructor(private readonly format?: AnswerFormat) {}
 
+  /** Whether an answer was sent back for not fitting the schema. */
+  get isCorrecting(): boolean {
+    return this.corrections > 0;
+  }
+
   /** Call with every reply. */
   add(reply: AssistantMessage): void {
     if (reply.text.trim()) this.text = this.isUnfinished ? this.text + reply.text : reply.text;

@@ -88,7 +88,14 @@ class Loop {
     await compactor.makeRoom(tokens);
     for (let overflows = 0; ; overflows += 1) {
       const messages = turn.session.conversation.context.map(({ message }) => message);
-      const request = { system, tools, messages, cacheKey: turn.session.id, outputSchema: turn.answerFormat?.schema };
+      const request = {
+        system,
+        tools,
+        messages,
+        cacheKey: turn.session.id,
+        outputSchema: turn.answerFormat?.schema,
+        isCorrection: this.followUp.isCorrecting,
+      };
       try {
         return await requestReply(turn.model(), request, turn);
       } catch (error) {

@@ -6,16 +6,17 @@ export const print = (text: string): void => void process.stdout.write(`${stripC
 export const printError = (text: string): void => void process.stderr.write(`${stripControl(text)}\n`);
 
 /** JSON leaves some characters bare that a terminal acts on, or that split a line. */
-const escaped = (json: string) =>
+export const escapeJson = (json: string) =>
   json.replace(
     /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
     (bare) => `\\u${bare.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 
 export const printJson = (value: unknown): void =>
-  void process.stdout.write(`${escaped(JSON.stringify(value, null, 2))}\n`);
+  void process.stdout.write(`${escapeJson(JSON.stringify(value, null, 2))}\n`);
 
-export const printJsonLine = (value: unknown): void => void process.stdout.write(`${escaped(JSON.stringify(value))}\n`);
+export const printJsonLine = (value: unknown): void =>
+  void process.stdout.write(`${escapeJson(JSON.stringify(value))}\n`);
 
 /** Resolves once all that was printed has left the process, which `process.exit` does not wait for. */
 export async function flushOutput(): Promise<void> {
