@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, open, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { unlessMissing } from './errors.ts';
 import { PRIVATE_FILE, PRIVATE_FOLDER, realPathOf } from './paths.ts';
@@ -11,7 +11,7 @@ import { PRIVATE_FILE, PRIVATE_FOLDER, realPathOf } from './paths.ts';
  */
 export async function writeAtomic(
   path: string,
-  content: string | Uint8Array,
+  content: string | Uint8Array | AsyncIterable<string>,
   mode = 0o666,
   lastCheck?: () => Promise<void>,
 ): Promise<void> {
@@ -21,7 +21,7 @@ export async function writeAtomic(
   const file = await open(temporary, 'wx', old ? PRIVATE_FILE : mode);
   try {
     try {
-      await file.writeFile(content);
+      await writeFile(file, content);
       if (old) {
         await file.chown(old.uid, old.gid).catch(() => {});
         await file.chmod(old.mode & 0o7777);
