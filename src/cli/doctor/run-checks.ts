@@ -1,0 +1,30 @@
+import { createCredentialStore } from '../../auth/credential-store.ts';
+import type { Host } from '../../platform/host.ts';
+import { skipped, type Check } from './check.ts';
+import { checkConfig } from './config.ts';
+import { checkMachine } from './machine.ts';
+import { checkMcp } from './mcp.ts';
+import { checkModel } from './model.ts';
+
+export interface DoctorOptions {
+  model?: string;
+  trust?: boolean;
+}
+
+/** Never rejects. Where the config is broken, no default is tried in its place: that would test some other setup. */
+export async function runChecks(
+  host: Host,
+  { model, trust = false }: DoctorOptions,
+  signal: AbortSignal,
+): Promise<Check[]> {
+  const credentials = createCredentialStore(host);
+  const { config, checks } = await checkConfig(host, trust);
+  const context = config && { host, config, credentials };
+  const skip = (...names: string[]) => names.map((name) => skipped(name, 'a working config'));
+  const others = await Promise.all([
+    Promise.resolve(context ? checkModel(context, model) : skip('model', 'key', 'endpoint')),
+    checkMachine(host, credentials),
+    Promise.resolve(context ? checkMcp(context, signal) : skip('mcp')),
+  ]);
+  return [...checks, ...others.flat()].map((check) => ({ ...check, detail: host.log.mask(check.detail) }));
+}
