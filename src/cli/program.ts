@@ -9,8 +9,11 @@ type AddCommand = (program: Command, host: Host) => void;
 
 /** Each is loaded only when it is named, to keep the way to the first frame short. */
 const SUBCOMMANDS: Record<string, () => Promise<AddCommand>> = {
+  acp: async () => (await import('./acp.ts')).addAcpCommand,
   auth: async () => (await import('./auth.ts')).addAuthCommand,
+  batch: async () => (await import('./batch.ts')).addBatchCommand,
   configure: async () => (await import('./configure.ts')).addConfigureCommand,
+  doctor: async () => (await import('./doctor.ts')).addDoctorCommand,
   models: async () => (await import('./models.ts')).addModelsCommand,
   init: async () => (await import('./init.ts')).addInitCommand,
   mcp: async () => (await import('./mcp.ts')).addMcpCommand,

@@ -1,0 +1,65 @@
+// A tool call as an editor draws it.
+import type * as acp from '@agentclientprotocol/sdk';
+import type { CommandDisplay, DiffDisplay, ToolKind } from '../conversation/display.ts';
+import { textOf, type CallSummary, type ToolMessage } from '../conversation/messages.ts';
+import { codeBlock } from '../platform/markdown.ts';
+import { oneLine, stripControl } from '../platform/text.ts';
+import { textBlock } from './editor.ts';
+
+const KINDS: Record<ToolKind, acp.ToolKind> = {
+  read: 'read',
+  search: 'search',
+  change: 'edit',
+  run: 'execute',
+  fetch: 'fetch',
+  mcp: 'other',
+  plan: 'think',
+  agent: 'think',
+};
+
+export function toolCallOf({ key, name, kind, subject, path }: CallSummary): acp.ToolCall {
+  const title = stripControl(oneLine(name === 'bash' && subject ? subject : `${name} ${subject}`, 200));
+  return { toolCallId: key, name, title, kind: KINDS[kind], locations: path ? [{ path }] : [] };
+}
+
+export const markdownContent = (text: string): acp.ToolCallContent => ({ type: 'content', content: textBlock(text) });
+
+/** Editors draw content as Markdown, so raw text goes in a code block. */
+export const rawContent = (text: string): acp.ToolCallContent => markdownContent(codeBlock(stripControl(text)));
+
+/** One side of a hunk: the lines with `sign`, and those that did not change. */
+function sideOf(hunk: string, sign: '-' | '+'): string {
+  const rows = hunk.split('\n').slice(1);
+  const ending = (index: number) => (rows[index + 1]?.startsWith('\\ No newline') ? '' : '\n');
+  return rows.map((row, index) => (row[0] === sign || row[0] === ' ' ? row.slice(1) + ending(index) : '')).join('');
+}
+
+/** The protocol wants an old and a new text. A session log has only hunks, so each becomes a diff of its own. */
+export function diffOf({ diff, created }: DiffDisplay, path: string): Pick<acp.ToolCall, 'content' | 'locations'> {
+  const hunks = diff.split(/\n(?=@@ )/);
+  const leftOut = /\n\\ (.* not shown)$/.exec(diff)?.[1];
+  const diffs = hunks.map((hunk): acp.ToolCallContent => ({
+    type: 'diff',
+    path,
+    oldText: created ? null : sideOf(hunk, '-'),
+    newText: sideOf(hunk, '+'),
+  }));
+  return {
+    content: leftOut ? [...diffs, markdownContent(leftOut)] : diffs,
+    locations: [{ path, line: Number(/^@@ \S+ \+(\d+)/.exec(diff)?.[1] ?? 1) }],
+  };
+}
+
+const outputOf = ({ outcome, exitCode, durationMs }: CommandDisplay) => ({ outcome, exitCode, durationMs });
+
+export function resultOf({ call, content, display, isError }: ToolMessage): acp.ToolCallUpdate {
+  const ended = { toolCallId: call.key, status: isError ? 'failed' : 'completed' } as const;
+  if (display?.type === 'diff' && call.path) return { ...ended, ...diffOf(display, call.path) };
+  const images = content.flatMap((part): acp.ToolCallContent[] =>
+    part.type === 'image'
+      ? [{ type: 'content', content: { type: 'image', mimeType: part.mediaType, data: part.data } }]
+      : [],
+  );
+  const rawOutput = display?.type === 'command' ? outputOf(display) : undefined;
+  return { ...ended, content: [rawContent(textOf(content)), ...images], rawOutput };
+}
