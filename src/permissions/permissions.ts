@@ -7,7 +7,7 @@ import { RuleBook, type RuleTexts } from './rule-book.ts';
 import type { CommandPolicy } from './shell/command-policy.ts';
 import type { ListedRule, Mode, PermissionRequest, Permissions, Verdict } from './types.ts';
 
-export interface PermissionOptions {
+interface PermissionOptions {
   host: Host;
   prompter: Prompter;
   mode: Mode;

@@ -3,7 +3,7 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
 import type { Env } from './paths.ts';
 
-export interface Shell {
+interface Shell {
   name: 'bash' | 'sh' | 'Git Bash' | 'PowerShell';
   path: string;
 }

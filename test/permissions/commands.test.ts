@@ -88,7 +88,16 @@ describe('a deny rule', () => {
     const { exceptions } = gate(world, { deny, skipPermissions: true });
     expect(
       await exceptions('refused', [
-        ...['cat secrets/a', 'cat s*/*', 'cd secrets && cat a', 'grep -r x .', 'ls secrets', 'cp -r secrets public'],
+        ...[
+          'cat secrets/a',
+          'cat s*/*',
+          'cd secrets && cat a',
+          'builtin cd secrets && cat a',
+          'pushd secrets; cat a',
+          'grep -r x .',
+          'ls secrets',
+          'cp -r secrets public',
+        ],
         ...['python3 secrets/a', 'wc < secrets/a', 'echo > secrets/b', 'rm kept.lock', 'echo > kept.lock'],
       ]),
     ).toEqual([]);
@@ -132,7 +141,14 @@ describe('catastrophic commands', () => {
       await exceptions('refused', [
         ...['rm -rf /', 'rm -fR /*', 'rm / --recursive --no-preserve-root', 'sudo /bin/rm -r -f //', 'rm -rf /tmp/..'],
         ...['rm -rf ~', 'rm -rf ~/*', 'rm -rf "$HOME"', 'rm -rf ${HOME}/', 'rm -rf ../home', 'rm -rf ..', 'rm -r /usr'],
-        ...['cd / && rm -rf *', 'cd; rm -rf .', 'rm -rf "$UNSET/"*', 'rm -rf /{etc,x}', `sh -c 'ls; rm -rf ~'`],
+        ...[
+          'cd / && rm -rf *',
+          'command cd / && rm -rf *',
+          'cd; rm -rf .',
+          'rm -rf "$UNSET/"*',
+          'rm -rf /{etc,x}',
+          `sh -c 'ls; rm -rf ~'`,
+        ],
         ...['find / -delete', 'find ~ -type f -exec rm -f {} +', 'chmod -R 777 /', 'echo $(rm -rf /)'],
         ...['mkfs.ext4 /dev/sda1', 'dd if=/dev/zero of=/dev/nvme0n1', 'cat x > /dev/sda', 'wipefs -a /dev/vda'],
         ...['shred /dev/sdb', 'diskutil eraseDisk APFS x disk0'],

@@ -45,6 +45,7 @@ describe('read-only commands', () => {
         "jq -r '.name' a.txt",
         'diff -u a.txt src/main.ts',
         "cat <<'EOF'\n$(touch made)\nEOF",
+        'cat <<E\nplain\nE',
         'echo .env "a > b" # touch made',
         'git status',
         'command -v node',
@@ -93,7 +94,18 @@ describe('read-only commands', () => {
           'grep -f .env a.txt',
         ],
         ...['grep -r TOKEN', 'grep -r key certs', 'grep -e TOKEN .env', 'grep -R x src', 'grep -d recurse x .'],
-        ...['grep -r x . --include=*.key', 'diff -N certs src', 'echo $TOKEN', 'jq -n env', 'env', 'printenv'],
+        ...[
+          'grep -r x . --include=*.key',
+          'diff -N certs src',
+          'echo $TOKEN',
+          'cat <<< $TOKEN',
+          'cat <<E\n$TOKEN\nE',
+          '{ cat; } <<< "$TOKEN"',
+          'case $TOKEN in a*) ls;; esac',
+          'jq -n env',
+          'env',
+          'printenv',
+        ],
       ]),
     ).toEqual([]);
   });

@@ -13,6 +13,7 @@ const status = await sandboxStatus(createHost('.', process.env));
 
 /** Runs commands in auto mode as the executor does. Scripts keep what they do from being seen beforehand. */
 function autoMode(world, options = {}) {
+  world.env.TMPDIR = world.root;
   const subject = gate(world, { mode: 'auto', ...options });
   const tools = shellTools(world);
   async function run(text, args) {

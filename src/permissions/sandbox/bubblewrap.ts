@@ -30,7 +30,8 @@ const isBelowAny = (folders: string[], path: string) => folders.some((folder) =>
 function foldersLeadingTo(paths: string[], writable: string[]): string[] {
   const folders = new Set<string>();
   for (const path of paths) {
-    for (let folder = dirname(path); isBelowAny(writable, folder) && !writable.includes(folder);) {
+    let folder = dirname(path);
+    while (isBelowAny(writable, folder) && !writable.includes(folder)) {
       folders.add(folder);
       folder = dirname(folder);
     }

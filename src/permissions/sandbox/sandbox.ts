@@ -64,7 +64,7 @@ export class Sandboxes {
 
   private tempFolder(): string {
     if (this.temp && existsSync(this.temp)) return this.temp;
-    const temp = realpathSync(mkdtempSync(join(tmpdir(), 'protoagent-sandbox-')));
+    const temp = realpathSync(mkdtempSync(join(this.host.env.TMPDIR || tmpdir(), 'protoagent-sandbox-')));
     onExit(() => {
       try {
         rmSync(temp, { recursive: true, force: true });

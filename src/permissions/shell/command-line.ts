@@ -1,20 +1,20 @@
 // Takes a command line apart, with a real bash parser, into every simple command that it may run.
-import { isAbsolute, resolve } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { forEachChild, parse } from 'unbash';
 import type * as syntax from 'unbash';
 import type { Host } from '../../platform/host.ts';
+import { foldersAfter, union, type Folders } from './folders.ts';
+import { unclearIn } from './unclear.ts';
 import { handedOn, programOf } from './wrappers.ts';
 import { guessed, readWord, type Variables, type Word } from './words.ts';
-
-/** The folders in which a command may run. Empty where that cannot be known. */
-export type Folders = readonly string[];
 
 export interface SimpleCommand {
   /** As written, with its assignments and without its redirects. */
   source: string;
   /** The program and its arguments. */
   words: Word[];
-  hasAssignments: boolean;
+  /** It sets variables, or its input holds some. */
+  usesVariables: boolean;
   redirects: { type: 'read' | 'write'; target: Word }[];
   folders: Folders;
   /** Another command runs it, as `sudo` and `sh -c` do. */
@@ -31,39 +31,9 @@ export interface CommandLine {
 
 const MAX_DEPTH = 150;
 const MAX_WRAPPERS = 12;
-const MAX_FOLDERS = 16;
 /** Bash joins the lines first, so `$\` and then `(x)` is a substitution. The parser does not always. */
 const SPLIT_WORD = /\S(\\\n)+\S/;
 const HARMLESS_TARGET = /^\/dev\/(null|stdout|stderr)$/;
-
-/** Bash evaluates the values of variables within several of these, and a value can hold a command. */
-const UNCLEAR: Partial<Record<syntax.SyntaxNode['type'], string>> = {
-  CommandExpansion: 'a substitution',
-  ProcessSubstitution: 'a substitution',
-  ArithmeticExpansion: 'arithmetic',
-  ArithmeticCommand: 'arithmetic',
-  ArithmeticFor: 'arithmetic',
-  TestCommand: 'a [[ test',
-  Function: 'a function',
-  Coproc: 'a coprocess',
-  Select: 'a menu',
-  ExtendedGlob: 'an extended glob',
-  AnsiCQuoted: 'escaped text',
-  LocaleString: 'translated text',
-  FileDescriptorVariable: 'a named descriptor',
-};
-
-function unclearIn(node: syntax.SyntaxNode): string | undefined {
-  if (node.type === 'Script' && node.errors?.length) return 'syntax that could not be parsed';
-  if (node.type === 'ParameterExpansion' && !/^\$\{\w+\}$/.test(node.text)) return 'a parameter expansion';
-  if (node.type === 'For' && !/^[a-z][a-z\d_]*$/.test(node.name.text)) return 'a loop over a setting';
-  return UNCLEAR[node.type];
-}
-
-function union(first: Folders, second: Folders): Folders {
-  const both = [...new Set([...first, ...second])];
-  return first.length === 0 || second.length === 0 || both.length > MAX_FOLDERS ? [] : both;
-}
 
 class Reader implements Variables {
   readonly line: CommandLine = { commands: [], isOpaque: false };
@@ -117,7 +87,8 @@ class Reader implements Variables {
       const before = this.folders;
       this.visit(command);
       anywhere = union(anywhere, this.folders);
-      if (isChain && command.type === 'Command') this.folders = this.foldersAfter(this.wordsOf(command), before);
+      if (!isChain || command.type !== 'Command') continue;
+      this.folders = foldersAfter(this.wordsOf(command), before, this.host) ?? this.folders;
     }
     this.folders = anywhere;
   }
@@ -127,7 +98,7 @@ class Reader implements Variables {
     if (node.type === 'For') this.assigned.set(node.name.text, undefined);
     const [before, first] = [this.folders, this.line.commands.length];
     forEachChild(node, this.visit);
-    if (this.folders.length === before.length) return;
+    if (this.folders.join() === before.join()) return;
     for (const command of this.line.commands.slice(first)) command.folders = [];
     this.folders = [];
   }
@@ -138,7 +109,8 @@ class Reader implements Variables {
     const words = this.wordsOf(node);
     const assignments = node.prefix.filter((item) => item.type === 'Assignment');
     const source = [...assignments, ...(node.name ? [node.name] : []), ...node.args].map(({ text }) => text).join(' ');
-    this.add(words, node.redirects, source).hasAssignments = assignments.length > 0;
+    const command = this.add(words, node.redirects, source);
+    command.usesVariables ||= assignments.length > 0;
     for (const item of [...assignments, ...node.args]) if (item.type === 'Assignment') this.assign(item);
     this.unwrap(words, inputOf(node, previous));
   }
@@ -161,11 +133,12 @@ class Reader implements Variables {
       return readWord(target, this).map((word) => ({ type, target: word }));
     });
     const { folders } = this;
-    const command = { source, words, hasAssignments: false, redirects, folders, isWrapped: this.wrappers > 0 };
+    const usesVariables = redirections.some(expandsInput);
+    const command = { source, words, usesVariables, redirects, folders, isWrapped: this.wrappers > 0 };
     this.line.commands.push(command);
     this.line.isOpaque ||= words[0] !== undefined && (!words[0].isKnown || words[0].glob !== undefined);
     this.hasUnseenVariables ||= /^(source|\.|read|eval|printf|mapfile|readarray|getopts)$/.test(programOf(words));
-    this.folders = union(folders, this.foldersAfter(words, folders));
+    this.folders = union(folders, foldersAfter(words, folders, this.host) ?? folders);
     return command;
   }
 
@@ -183,16 +156,12 @@ class Reader implements Variables {
     }
     this.wrappers--;
   }
+}
 
-  /** Where the shell is once this command has succeeded. */
-  private foldersAfter(words: Word[], before: Folders): Folders {
-    const [program, target = { text: this.home, isKnown: true }, ...more] = words;
-    if (program?.text === 'pushd' || program?.text === 'popd') return [];
-    if (program?.text !== 'cd') return before;
-    if (more.length > 0 || target.glob || /^-|[$`]/.test(target.text)) return [];
-    if (this.host.env.CDPATH && !/^\.{0,2}(\/|$)/.test(target.text)) return [];
-    return before.map((folder) => resolve(folder, target.text || this.home));
-  }
+/** Whether it is a here-document or a here-string that takes in a variable. */
+function expandsInput(redirection: syntax.Redirection): boolean {
+  if (redirection.type === 'HereDoc') return redirection.body.parts?.some(({ type }) => type !== 'Literal') ?? false;
+  return redirection.type === 'HereString' && /[$`]/.test(redirection.target?.text ?? '');
 }
 
 /** The text that a command may get on its standard input: a here-document, or what is echoed just before it. */

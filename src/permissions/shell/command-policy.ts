@@ -60,8 +60,9 @@ export class CommandPolicy {
     if (mode !== 'auto') return judged(incidental, this.coverage(line, 'command', mode));
 
     const sandbox = await this.sandboxes.create();
-    if (typeof sandbox === 'string')
+    if (typeof sandbox === 'string') {
       return judged(incidental, withReason(this.coverage(line, 'command', mode), sandbox));
+    }
     const leaving = strictest([this.restrictionOn(line, 'unsandboxed'), this.coverage(line, 'unsandboxed', mode)]);
     // In the sandbox, the secret or protected file that the user is asked about would be out of reach all the same.
     const mustLeave = access.outsideSandbox === true || guard.effect === 'ask';

@@ -58,8 +58,8 @@ class Examination {
 
   /** What it looks at, if it is on the allow-list in every way that the shell may expand it. */
   private async usage(): Promise<Usage | undefined> {
-    const { words, hasAssignments } = this.command;
-    if (hasAssignments || words.some(({ isKnown }) => !isKnown)) return undefined;
+    const { words, usesVariables } = this.command;
+    if (usesVariables || words.some(({ isKnown }) => !isKnown)) return undefined;
     const [name, ...args] = words;
     if (!name) return {};
     const program = readOnlyProgram(name.text);

@@ -2,7 +2,7 @@
 import { guessed, type Word } from './words.ts';
 
 /** What a command hands on: another command, shell source, or whatever comes on its standard input. */
-export type Handed = { words: Word[] } | { script: Word } | { stdin: true };
+type Handed = { words: Word[] } | { script: Word } | { stdin: true };
 
 interface Wrapper {
   /** Its options that take the next word as their value. */
