@@ -1,8 +1,11 @@
 // The `mcp` subcommands that change the config.
 import type { Command } from 'commander';
+import { createCredentialStore } from '../auth/credential-store.ts';
+import { credentialPrefix } from '../auth/mcp/authorizer.ts';
 import { entryPath, findEntries, saveEnabled, unknownServer } from '../config/mcp-entries.ts';
 import { PROTOCOLS, TRANSPORTS, type McpServerConfig } from '../config/mcp-schema.ts';
 import type { Scope, Settings } from '../config/types.ts';
+import { McpServer } from '../mcp/server.ts';
 import { resolveSettings } from '../mcp/settings.ts';
 import { messageOf, UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
@@ -70,11 +73,21 @@ async function remove(host: Host, name: string, flags: Flags): Promise<void> {
   }
   if (places.some((place) => place.scope !== scope))
     throw new UsageError(`"${name}" is in both configs. Add --project or --user.`);
+  const config = settings.current.mcp?.servers?.[name];
   await settings.update(
     scope,
     places.map(({ path }) => ({ path, value: undefined })),
   );
   print(`Removed ${name} from ${settings.pathOf(scope)}.`);
+  if (config && !serversOf(settings).includes(name)) await dropLogin(host, name, config);
+}
+
+/** Once its entry is gone, `mcp logout` cannot name the server. */
+async function dropLogin(host: Host, name: string, config: McpServerConfig): Promise<void> {
+  const credentials = createCredentialStore(host);
+  if (!(await credentials.names()).some((saved) => saved.startsWith(credentialPrefix(name)))) return;
+  const server = new McpServer(name, config, { host, credentials, prompter: stderrPrompter() });
+  print(await server.logout().catch((error: unknown) => `A saved login is left: ${messageOf(error)}`));
 }
 
 async function setEnabled(host: Host, name: string, enabled: boolean, flags: Flags): Promise<void> {

@@ -7,3 +7,6 @@ export class StaleConnectionError extends Error {}
 export class LoginNeededError extends Error {}
 
 export class TimeoutError extends Error {}
+
+/** The command or the token could not be had, so no other way of talking to the server is worth a try. */
+export class LaunchError extends Error {}

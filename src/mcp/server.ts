@@ -71,7 +71,7 @@ export class McpServer implements ServerControl {
   async settled(): Promise<void> {
     const hasNewLogin = this.state === 'needs login' && (await this.setup.authorizer.hasNewLogin());
     if (hasNewLogin && this.state === 'needs login') void this.connect();
-    if (this.attempt) await waitAtMost(this.attempt, Math.min(connectTimeoutOf(this.config), 2 ** 30) + WIND_UP_MS);
+    if (this.attempt) await waitAtMost(this.attempt, connectTimeoutOf(this.config) + WIND_UP_MS);
   }
 
   /** Runs `work` on a live connection. It is run again only where the server turned it away without acting on it. */

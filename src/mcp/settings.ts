@@ -8,8 +8,8 @@ import { absolutePath } from '../platform/paths.ts';
 
 const CONNECT_TIMEOUT_MS = 30_000;
 const CALL_TIMEOUT_MS = 120_000;
-/** A longer timer would fire at once. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** Twelve days, which stand for "no limit". A timer of twice that overflows and fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 30;
 const SECRET_NAME = /auth|token|key|secret|password|cookie/i;
 
 export interface LocalEndpoint {

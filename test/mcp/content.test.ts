@@ -10,8 +10,9 @@ import { modernHttp } from './support/remote-servers.ts';
 import { connect, everything, NEVER, quirky } from './support/session.ts';
 
 const DATA = Buffer.from('Some Binary Data'.repeat(100)).toString('base64');
+const PNG = 'iVBORw0KGgoAAAANSUhEUgAAACAAAAAgAQAAAABbAUdZAAAADElEQVR4nGNgGNwAAACgAAGwBmIYAAAAAElFTkSuQmCC';
 const text = (value) => ({ type: 'text', text: value });
-const image = { type: 'image', mimeType: 'image/png', data: DATA };
+const image = { type: 'image', mimeType: 'image/png', data: PNG };
 const resource = (body) => ({ type: 'resource', resource: { uri: 'x://a', ...body } });
 const shown = (result, acceptsImages = true) =>
   resultOf(callParts({ content: [], ...repairResult('tools/call', result) }), acceptsImages);
@@ -26,13 +27,18 @@ test.each([
   ],
   [
     'an image that no model takes',
-    { content: [{ ...image, mimeType: 'image/tiff' }] },
+    { content: [{ type: 'image', mimeType: 'image/tiff', data: DATA }] },
     '[1,600 bytes of image/tiff left out.]',
   ],
   [
     'an unknown type',
     { content: [{ type: 'video', data: DATA }, text('a')] },
     '[Unreadable content of type "video".]\n\na',
+  ],
+  [
+    'a damaged image',
+    { content: [{ ...image, data: PNG.slice(0, 40) }] },
+    '[An image is left out: it is damaged or incomplete.]',
   ],
   ['a text resource', { content: [resource({ text: 'a' })] }, '[Resource x://a]\na'],
   ['text as a blob', { content: [resource({ mimeType: 'text/plain', blob: btoa('a') })] }, '[Resource x://a]\na'],
@@ -44,12 +50,12 @@ test.each([
 ])('a result of %s', (_, result, expected) => expect(shown(result)).toEqual({ text: expected }));
 
 test('an image is passed once, as an image, and only to a model that can see it', () => {
-  const result = { content: [image], structuredContent: { picture: DATA, width: 1 } };
+  const result = { content: [image], structuredContent: { picture: PNG, width: 1 } };
   expect(shown(result)).toEqual({
     text: '{"picture":"[As above.]","width":1}',
-    images: [{ type: 'image', mediaType: 'image/png', data: DATA }],
+    images: [{ type: 'image', mediaType: 'image/png', data: PNG }],
   });
-  expect(shown({ content: [image] }, false)).toEqual({ text: '[1,600 bytes of image/png left out.]' });
+  expect(shown({ content: [image] }, false)).toEqual({ text: '[69 bytes of image/png left out.]' });
 });
 
 test('whatever a server lists or returns is repaired into something valid', () => {

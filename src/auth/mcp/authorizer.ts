@@ -15,6 +15,8 @@ interface AuthSettings extends Pick<McpServerConfig, 'oauth' | 'tokenCommand'> {
 const lacksScope = ({ status, headers }: Response) =>
   status === 403 && /\binsufficient_scope\b/.test(headers.get('www-authenticate') ?? '');
 
+const scopeIn = ({ headers }: Response) => /\bscope="([^"]*)"/.exec(headers.get('www-authenticate') ?? '')?.[1] ?? '';
+
 export class Authorizer {
   private readonly command?: TokenCommand;
   /** Absent where the config provides for the token in another way, or the server takes none. */
@@ -49,8 +51,7 @@ export class Authorizer {
       const token = await this.current();
       const response = await presenting(token, fetch)(url, init);
       if (response.status !== 401 && !lacksScope(response)) return response;
-      if (lacksScope(response))
-        this.missingScope = /\bscope="([^"]*)"/.exec(response.headers.get('www-authenticate') ?? '')?.[1] ?? '';
+      if (lacksScope(response)) this.missingScope = scopeIn(response);
       const fresh = await (await this.source())?.replace(token, response);
       if (!fresh) return response;
       await response.body?.cancel();
@@ -114,6 +115,8 @@ export class Authorizer {
   }
 }
 
+export const credentialPrefix = (server: string): string => `mcp:${server}:`;
+
 /** The name of the credential binds it to the server: an entry that points elsewhere never gets its tokens. */
 function protectedServer({ name, endpoint, oauth }: AuthSettings): ProtectedServer | undefined {
   const isRemote = 'url' in endpoint;
@@ -121,7 +124,7 @@ function protectedServer({ name, endpoint, oauth }: AuthSettings): ProtectedServ
   if (!oauth && (!isRemote || hasOwnHeader)) return undefined;
   const place = isRemote ? endpoint.url : [endpoint.command, ...endpoint.args];
   const identity = JSON.stringify([place, oauth?.issuer, oauth?.clientId, oauth?.resource]);
-  const credential = `mcp:${name}:${sha256(identity).slice(0, 24)}`;
+  const credential = credentialPrefix(name) + sha256(identity).slice(0, 24);
   return { credential, name, url: isRemote ? endpoint.url.replace(/^ws/, 'http') : undefined, oauth: oauth ?? {} };
 }
 

@@ -1,10 +1,10 @@
 // A token that another program issues, such as a vault or `gh auth token`.
 import { once } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Host } from '../../platform/host.ts';
 import { ProcessTree } from '../../platform/process-tree.ts';
 import { findShell } from '../../platform/programs.ts';
 import { oneLine, stripControl, tail } from '../../platform/text.ts';
+import { waitAtMost } from '../../platform/waiting.ts';
 import type { Token, TokenSource } from './types.ts';
 
 const TIMEOUT_MS = 60_000;
@@ -61,7 +61,7 @@ export class TokenCommand implements TokenSource {
     const deadline = AbortSignal.timeout(TIMEOUT_MS);
     try {
       await once(tree.child, 'exit', { signal: deadline });
-      await Promise.race([drained, sleep(DRAIN_MS)]);
+      await waitAtMost(drained, DRAIN_MS);
       const { exitCode, signalCode } = tree.child;
       return { code: exitCode === 0 ? 0 : (signalCode ?? `exit code ${exitCode}`), ...output };
     } catch (error) {

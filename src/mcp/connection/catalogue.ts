@@ -1,5 +1,12 @@
 // What a server offers, kept up to date for as long as a connection lasts.
-import type { Client, Prompt, Resource, ResourceTemplateType, Tool } from '@modelcontextprotocol/client';
+import {
+  ProtocolError,
+  type Client,
+  type Prompt,
+  type Resource,
+  type ResourceTemplateType,
+  type Tool,
+} from '@modelcontextprotocol/client';
 import type { Skill } from '@modelcontextprotocol/client/ext/skills';
 import { textMatcher } from '../../permissions/patterns.ts';
 import type { Host } from '../../platform/host.ts';
@@ -127,13 +134,19 @@ export class CatalogueKeeper {
       resourcesListChanged: resources?.listChanged,
     };
     if (!Object.values(filter).includes(true)) return;
-    for (let failures = 0, isFirst = true; !this.closed.aborted; failures++, isFirst = false) {
-      const subscription = await this.client.listen(filter).catch(() => undefined);
-      if (subscription) {
-        if (!isFirst) void this.refresh();
-        if ((await subscription.closed) === 'remote') failures = 0;
+    const { clock } = this.host;
+    for (let breaks = 0; !this.closed.aborted; breaks++) {
+      const openedAt = clock.now();
+      try {
+        const { closed } = await this.client.listen(filter);
+        if (breaks > 0) void this.refresh();
+        await closed;
+      } catch (error) {
+        // It has said no, which asking again would not change.
+        if (error instanceof ProtocolError) return;
       }
-      await this.host.clock.sleep(backOffMs(failures), this.closed).catch(() => {});
+      if (clock.now() - openedAt > backOffMs(Infinity)) breaks = 0;
+      await clock.sleep(backOffMs(breaks), this.closed).catch(() => {});
     }
   }
 }

@@ -13,9 +13,10 @@ import {
   type RequestOptions,
 } from '@modelcontextprotocol/client';
 import type { Authorizer } from '../../auth/mcp/authorizer.ts';
+import { messageOf } from '../../platform/errors.ts';
 import type { Fetch } from '../../platform/http.ts';
 import type { JsonObject } from '../../platform/json.ts';
-import { LoginNeededError, StaleConnectionError, TimeoutError } from '../errors.ts';
+import { LaunchError, LoginNeededError, StaleConnectionError, TimeoutError } from '../errors.ts';
 import { ServerRequests } from '../requests/server-requests.ts';
 import { LONGEST_TIMER_MS, type ServerSettings } from '../settings.ts';
 import { createTransport } from '../transports/create-transport.ts';
@@ -65,7 +66,9 @@ export class Connection {
 
   /** What it throws is worded for people, and has the SDK's error as its cause. */
   static async open(settings: ServerSettings, context: ConnectionContext, probeWaitMs?: number): Promise<Connection> {
-    const token = await untilAborted(context.authorizer.token(), context.signal);
+    const token = await untilAborted(context.authorizer.token(), context.signal).catch((error: unknown) => {
+      throw new LaunchError(messageOf(error));
+    });
     const transport = await createTransport(settings, context, token);
     context.signal.throwIfAborted();
     const connection = new Connection(settings, context, transport, token);
@@ -181,6 +184,7 @@ export class Connection {
   }
 
   private explain(cause: unknown): Error {
+    if (cause instanceof LaunchError) return cause;
     const need = this.context.authorizer.loginNeed(httpStatusOf(cause));
     return need ? new LoginNeededError(need, { cause }) : new Error(this.diagnosed(describeFailure(cause)), { cause });
   }

@@ -1,8 +1,7 @@
 // Finds the era and the transport that a server speaks, trying the likeliest first.
 import { MODERN_VERSION } from '../../config/mcp-schema.ts';
-import { LoginNeededError, TimeoutError } from '../errors.ts';
+import { LaunchError, LoginNeededError, TimeoutError } from '../errors.ts';
 import type { ServerSettings } from '../settings.ts';
-import { LaunchError } from '../transports/types.ts';
 import { Connection, type ConnectionContext } from './connection.ts';
 import { httpStatusOf, isUnreachable, refusesVersion } from './failures.ts';
 import { VerdictFile, type Verdict } from './verdicts.ts';
@@ -16,7 +15,7 @@ const causeOf = (error: unknown): unknown => (error instanceof Error ? error.cau
 
 /** Whether the failure has nothing to do with the protocol, so that another attempt would fail alike. */
 const isFinal = (error: unknown): boolean =>
-  error instanceof TimeoutError || causeOf(error) instanceof LaunchError || isUnreachable(error);
+  error instanceof TimeoutError || error instanceof LaunchError || isUnreachable(error);
 
 /** `afresh` sets aside what an earlier probe found. */
 export async function connect(

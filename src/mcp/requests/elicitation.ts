@@ -26,10 +26,8 @@ export async function elicit(
 ): Promise<ElicitResult> {
   const { prompter } = services;
   if (!prompter.isInteractive) {
-    prompter.notify({
-      level: 'warn',
-      text: `MCP server ${server} asked for input. With nobody to ask, it was declined.`,
-    });
+    const wish = request.mode === 'url' ? `you to open ${request.url}` : 'for input';
+    prompter.notify({ level: 'warn', text: `MCP server ${server} asked ${wish}, which a headless run declines.` });
     return { action: 'decline' };
   }
   return request.mode === 'url'

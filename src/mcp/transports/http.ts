@@ -13,6 +13,7 @@ import { backOffMs, type ServerTransport } from './types.ts';
 /** What servers answer to a session id that they no longer know. */
 export const SESSION_GONE = [400, 401, 404, 410];
 
+const LEAST_DELAY_MS = 250;
 const RECONNECT_FOR_EVER = {
   maxRetries: Infinity,
   initialReconnectionDelay: backOffMs(0),
@@ -25,7 +26,8 @@ export function streamableTransport({ url, headers }: RemoteEndpoint, fetch: Fet
   const reconnectionScheduler: ReconnectionScheduler = (reconnect, delayMs, attempt) => {
     hadOutage ||= attempt > 0;
     // The SDK repeats a delay that the server named, however often that has failed.
-    const timer = setTimeout(reconnect, attempt === 0 ? delayMs : Math.max(delayMs, backOffMs(attempt))).unref();
+    const leastMs = attempt === 0 ? LEAST_DELAY_MS : backOffMs(attempt);
+    const timer = setTimeout(reconnect, Math.max(delayMs, leastMs)).unref();
     return () => clearTimeout(timer);
   };
   const watchingFetch: Fetch = async (address, init) => {

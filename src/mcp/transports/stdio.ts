@@ -7,8 +7,10 @@ import { codeOf, messageOf } from '../../platform/errors.ts';
 import type { Host } from '../../platform/host.ts';
 import { ProcessTree } from '../../platform/process-tree.ts';
 import { stripControl, tail } from '../../platform/text.ts';
+import { waitAtMost } from '../../platform/waiting.ts';
+import { LaunchError } from '../errors.ts';
 import type { LocalEndpoint } from '../settings.ts';
-import { LaunchError, MAX_MESSAGE_BYTES, TOO_LARGE, type ServerTransport } from './types.ts';
+import { MAX_MESSAGE_BYTES, TOO_LARGE, type ServerTransport } from './types.ts';
 
 const STDERR_SHOWN = 1500;
 /** So that a chatty server cannot fill the disk. */
@@ -22,7 +24,7 @@ export class StdioTransport implements ServerTransport {
   onclose?: () => void;
 
   private tree?: ProcessTree;
-  private drained?: Promise<unknown>;
+  private drained: Promise<unknown> = Promise.resolve();
   private closing?: Promise<void>;
   private ending = '';
   private stderrTail = '';
@@ -72,7 +74,7 @@ export class StdioTransport implements ServerTransport {
   private async end(): Promise<void> {
     const child = this.tree?.child;
     child?.stdin?.end();
-    await Promise.race([this.drained, once(AbortSignal.timeout(GRACE_MS), 'abort')]);
+    await waitAtMost(this.drained, GRACE_MS);
     await this.tree?.end();
     for (const pipe of child?.stdio ?? []) pipe?.destroy();
     this.onclose?.();

@@ -10,8 +10,5 @@ export interface ServerTransport extends Transport {
   onresume?: () => void;
 }
 
-/** The server could not be started, so no other way of talking to it is worth a try. */
-export class LaunchError extends Error {}
-
 /** 1 s, 2 s, 4 s and so on, up to 30 s. */
 export const backOffMs = (attempt: number): number => Math.min(1000 * 2 ** attempt, 30_000);
