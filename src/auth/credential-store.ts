@@ -1,9 +1,10 @@
 // credentials.json names every credential, and either holds it or says which keychain account does.
 // So the keychain, which may ask the user for a password, is opened only for a secret that is known to be in it.
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { writePrivate } from '../platform/atomic-write.ts';
 import { messageOf, UsageError } from '../platform/errors.ts';
+import { nameFor } from '../platform/hash.ts';
 import type { Host } from '../platform/host.ts';
 import { isObject, parseJson, type JsonObject } from '../platform/json.ts';
 import { withLock } from '../platform/lock.ts';
@@ -119,8 +120,7 @@ class Credentials implements CredentialStore {
 
   /** The lock of one credential or, for the empty name, of the file. */
   private locked<T>(name: string, work: () => Promise<T>): Promise<T> {
-    const id = createHash('sha256').update(name).digest('hex').slice(0, 16);
-    return withLock(join(this.host.paths.data, 'locks', `credential-${id}`), work, LOCK_TIMEOUT_MS);
+    return withLock(join(this.host.paths.data, 'locks', `credential-${nameFor(name)}`), work, LOCK_TIMEOUT_MS);
   }
 
   private maskSecrets(value: unknown): void {

@@ -60,7 +60,11 @@ const wireFormat: Remedy = (complaint, { quirks }) => {
 };
 
 const images: Remedy = (complaint, { request, quirks }) => {
-  if (!/\bimages?\b|image_|_image|vision|multi-?modal|too.large/i.test(complaint) || !quirks.acceptsImages) return;
+  if (
+    !/\bimages?\b|image_|_image|vision|multi-?modal|(request|entity|payload).too.large/i.test(complaint) ||
+    !quirks.acceptsImages
+  )
+    return;
   const sent = request.messages
     .map((message) => (message.role === 'assistant' ? [] : message.content.filter((part) => part.type === 'image')))
     .map((parts) => parts.filter((part) => !quirks.refusedImages.includes(part)))
@@ -79,9 +83,9 @@ const images: Remedy = (complaint, { request, quirks }) => {
 };
 
 const callIds: Remedy = (complaint, { quirks }) => {
-  if (!/(call|use)s?(\[\d+\])?[ ._]?ids?\b/i.test(complaint) || quirks.callIds === 'nine') return;
+  if (!/(call|use)s?(\[\d+\])?[ ._]?ids?\b/i.test(complaint) || quirks.nineCharacterIds) return;
   if (!/length|long|pattern|alphanumeric|a-z/i.test(complaint)) return;
-  return { change: { callIds: 'nine' }, description: "Call ids are now sent in the server's own form." };
+  return { change: { nineCharacterIds: true }, description: "Call ids are now sent in the server's own form." };
 };
 
 const roles: Remedy = (complaint, { quirks }) => {
@@ -93,14 +97,15 @@ const reasoning: Remedy = (complaint, { request, quirks }) => {
   const isAboutHistory =
     /reasoning_(content|details|text|opaque)|extra_content|signature|encrypted.content(?! is not supported)|thinking.? block|type .reasoning|\brs_\w+|(messages|input)\W.*\b(reasoning|thinking|phase)\b/i;
   if (!isAboutHistory.test(complaint)) return;
-  if (/reasoning_content/.test(complaint) && /missing|must be passed/i.test(complaint)) {
+  if (/missing|must be passed/i.test(complaint)) {
+    if (quirks.replyDefaults || !names(complaint, 'reasoning_content')) return;
     const change = { replyDefaults: { reasoning_content: '' } };
-    return quirks.replyDefaults ? undefined : { change, description: 'Every reply now goes back with its reasoning.' };
+    return { change, description: 'Every reply now goes back with a field for its reasoning.' };
   }
   const wasSent = request.messages.some(
     (message) => message.role === 'assistant' && (message.opaque ?? message.toolCalls.some((call) => call.opaque)),
   );
-  if (!quirks.echoesReasoning || !wasSent || /missing a thought.signature/i.test(complaint)) return;
+  if (!quirks.echoesReasoning || !wasSent) return;
   return { change: { echoesReasoning: false }, description: "The model's reasoning is no longer sent back to it." };
 };
 

@@ -1,5 +1,6 @@
 // The built-in providers. All that sets one apart from another is data here.
 import type { Api } from '../config/provider-schema.ts';
+import type { JsonObject } from '../platform/json.ts';
 import type { Quirks } from './quirks.ts';
 
 export interface BuiltIn {
@@ -23,6 +24,8 @@ export interface BuiltIn {
   /** What its list of models puts before each id. */
   listPrefix?: RegExp;
   quirks?: Partial<Quirks>;
+  /** Request fields by vendor, where ids have the form `vendor/model`. */
+  vendorParams?: Record<string, JsonObject>;
   /** By the id that a model has in the price list. */
   modelQuirks?: Record<string, Partial<Quirks>>;
 }
@@ -31,7 +34,6 @@ export const COPILOT = 'github-copilot';
 
 const OPENAI_QUIRKS: Partial<Quirks> = {
   maxTokensField: 'max_completion_tokens',
-  callIds: 'plain',
   callsToolsDespiteSchema: true,
 };
 const THINKS_ON_A_BUDGET: Partial<Quirks> = { thinking: 'budget' };
@@ -53,7 +55,7 @@ const BUILT_INS: Record<string, BuiltIn> = {
     keyVariable: 'ANTHROPIC_API_KEY',
     defaultModel: 'claude-sonnet-5-5',
     priceLists: ['anthropic'],
-    quirks: { callIds: 'plain', callsToolsDespiteSchema: true },
+    quirks: { callsToolsDespiteSchema: true },
     modelQuirks: {
       'claude-haiku-4-5': THINKS_ON_A_BUDGET,
       'claude-sonnet-4-0': THINKS_ON_A_BUDGET,
@@ -82,7 +84,9 @@ const BUILT_INS: Record<string, BuiltIn> = {
     keyVariable: 'OPENROUTER_API_KEY',
     defaultModel: 'anthropic/claude-sonnet-4.6',
     priceLists: ['openrouter'],
-    quirks: { effortField: 'reasoning', callIds: 'plain' },
+    quirks: { effortField: 'reasoning' },
+    // Other vendors cache a prompt without being asked.
+    vendorParams: { anthropic: { cache_control: { type: 'ephemeral' } } },
   },
   azure: {
     name: 'Azure OpenAI',
@@ -115,7 +119,7 @@ const BUILT_INS: Record<string, BuiltIn> = {
     keyVariable: 'MISTRAL_API_KEY',
     defaultModel: 'mistral-medium-latest',
     priceLists: ['mistral'],
-    quirks: { callIds: 'nine', alternatesRoles: true, omittedFields: ['stream_options'] },
+    quirks: { nineCharacterIds: true, alternatesRoles: true, omittedFields: ['stream_options'] },
   },
   xai: {
     name: 'xAI',
@@ -137,7 +141,6 @@ const BUILT_INS: Record<string, BuiltIn> = {
     keyVariable: 'COPILOT_GITHUB_TOKEN',
     defaultModel: 'gpt-5-mini',
     priceLists: [COPILOT],
-    quirks: { callIds: 'plain' },
   },
   ollama: { name: 'Ollama', baseURL: 'http://127.0.0.1:11434/v1', serverVariable: 'OLLAMA_HOST' },
   lmstudio: { name: 'LM Studio', baseURL: 'http://127.0.0.1:1234/v1', quirks: { simpleSchemas: true } },

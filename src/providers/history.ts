@@ -1,7 +1,7 @@
 // History repair: turns the stored conversation into one that any server takes. The stored messages never change.
-import { createHash } from 'node:crypto';
 import { textPart } from '../conversation/messages.ts';
 import type { AssistantMessage, ContentPart, Message, ToolCall, ToolMessage } from '../conversation/messages.ts';
+import { sha256 } from '../platform/hash.ts';
 import { isObject, parseJson, type JsonObject } from '../platform/json.ts';
 import type { Quirks } from './quirks.ts';
 
@@ -40,7 +40,7 @@ export interface Target {
   hasImageResults: boolean;
 }
 
-const ID_FORMS = { any: /^[^]+$/, plain: /^[\w-]{1,40}$/, nine: /^[a-zA-Z0-9]{9}$/ };
+const ID_FORMS = { any: /./, plain: /^[\w-]{1,40}$/, nine: /^[a-zA-Z0-9]{9}$/ };
 const INTERRUPTED = 'The call was interrupted before it gave a result. It may or may not have taken effect.';
 
 const isBlank = (text: string): boolean => !/\S/.test(text);
@@ -84,14 +84,17 @@ function repairReply(
   usedIds: Set<string>,
   { ref, quirks }: Target,
 ): ReplyTurn & Turn {
-  const keepsOpaque = message.model === ref && quirks.echoesReasoning;
+  const isOwn = message.model === ref;
+  const keepsOpaque = isOwn && quirks.echoesReasoning;
+  // A model takes back any id that it made, and its sealed reasoning may refer to it.
+  const idForm = ID_FORMS[quirks.nineCharacterIds ? 'nine' : isOwn ? 'any' : 'plain'];
   const sources: Message[] = [message];
   const calls = message.toolCalls.map((call): AnsweredCall => {
     const result = results.get(call.key);
     if (result) sources.push(result);
     const content = result ? repairContent(result.content, quirks) : [textPart(INTERRUPTED)];
     return {
-      id: claimId(call, usedIds, quirks),
+      id: claimId(call, usedIds, idForm),
       name: call.name.replace(/[^\w-]/g, '_').slice(0, 64) || 'unnamed',
       arguments: isObject(parseJson(call.arguments)) ? call.arguments : '{}',
       opaque: keepsOpaque ? call.opaque : undefined,
@@ -104,10 +107,10 @@ function repairReply(
 }
 
 /** The provider's id where the target takes it and no earlier call has it; otherwise one that every target takes. */
-function claimId(call: ToolCall, usedIds: Set<string>, { callIds }: Quirks): string {
+function claimId(call: ToolCall, usedIds: Set<string>, form: RegExp): string {
   let id = call.id;
-  while (usedIds.has(id) || !ID_FORMS[callIds].test(id)) {
-    id = createHash('sha256').update(`${call.key} ${id}`).digest('hex').slice(0, 9);
+  while (usedIds.has(id) || !form.test(id)) {
+    id = sha256(`${call.key} ${id}`).slice(0, 9);
   }
   usedIds.add(id);
   return id;

@@ -17,12 +17,12 @@ export interface Quirks {
   thinking: 'adaptive' | 'budget';
   /** Whether a model's own reasoning is sent back to it. */
   echoesReasoning: boolean;
-  /** Fields that Chat Completions demands of a reply with calls, for replies that came without them. */
+  /** Fields that Chat Completions demands of a reply, for replies that came without them. */
   replyDefaults?: JsonObject;
-  /** The same, for the first call of such a reply. */
+  /** The same, for the first call of a reply. */
   callDefaults?: JsonObject;
-  /** The call ids that it takes: any, those of at most 40 letters, digits, `_` and `-`, or nine letters and digits. */
-  callIds: 'any' | 'plain' | 'nine';
+  /** A call's id must be nine letters and digits. */
+  nineCharacterIds: boolean;
   /** Every user message but the first must follow an assistant's text. */
   alternatesRoles: boolean;
   cacheMarks: boolean;
@@ -40,7 +40,7 @@ export const NO_QUIRKS: Quirks = {
   effortField: 'reasoning_effort',
   thinking: 'adaptive',
   echoesReasoning: true,
-  callIds: 'any',
+  nineCharacterIds: false,
   alternatesRoles: false,
   cacheMarks: true,
   callsToolsDespiteSchema: false,

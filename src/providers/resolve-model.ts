@@ -1,15 +1,17 @@
 import type { CredentialStore } from '../auth/types.ts';
 import type { Effort } from '../config/effort.ts';
+import type { ModelConfig } from '../config/provider-schema.ts';
 import type { Config } from '../config/schema.ts';
 import { fillVariables } from '../config/variables.ts';
 import { UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
+import type { JsonObject } from '../platform/json.ts';
 import { CATALOGUE } from './catalogue.ts';
 import { credentialName, findKey } from './keys.ts';
 import { factsOf, loadPriceLists } from './model-facts.ts';
 import type { ModelClient, ModelSetup } from './model-client.ts';
 import { describeProvider, NoModelError, providerIds } from './provider.ts';
-import { NO_QUIRKS } from './quirks.ts';
+import { NO_QUIRKS, type Quirks } from './quirks.ts';
 import type { Model } from './types.ts';
 
 export { NoModelError };
@@ -33,22 +35,16 @@ export async function resolveModel(options: ProviderContext & { ref?: string; ef
   if (ref === undefined) throw new NoModelError(NOTHING_SET_UP);
   const { providerId, modelId } = parseRef(ref, config);
   const provider = describeProvider(providerId, config, host.env);
-  const { builtIn, entry } = provider;
   const key = await findKey(provider, host.env, credentials);
   host.log.addSecret(key?.secret);
 
+  const { defaultParams, models } = provider.entry;
   const fill = <T>(value: T) => fillVariables(value, host.env, `The model "${providerId}/${modelId}"`);
-  const own = fill(entry.models?.[modelId]) ?? {};
-  const facts = factsOf(modelId, await loadPriceLists(builtIn?.priceLists), own);
-  const { max_tokens, max_completion_tokens, max_output_tokens, ...params } = {
-    ...fill(entry.defaultParams),
-    ...own.defaultParams,
-  };
-  const quirks = { ...NO_QUIRKS, ...builtIn?.quirks, ...builtIn?.modelQuirks?.[facts.listedAs ?? modelId] };
-  quirks.acceptsImages = own.acceptsImages ?? quirks.acceptsImages;
-  quirks.maxOutputTokens =
-    own.maxOutputTokens ?? (Number(max_output_tokens ?? max_completion_tokens ?? max_tokens) || undefined);
-  if (max_tokens ?? max_completion_tokens) quirks.maxTokensField = max_tokens ? 'max_tokens' : 'max_completion_tokens';
+  const own = fill(models?.[modelId]) ?? {};
+  const facts = factsOf(modelId, await loadPriceLists(provider.builtIn?.priceLists), own);
+  const vendorParams = provider.builtIn?.vendorParams?.[modelId.split('/')[0] ?? ''];
+  const params = { ...vendorParams, ...fill(defaultParams), ...own.defaultParams };
+  const builtInQuirks = { ...provider.builtIn?.quirks, ...provider.builtIn?.modelQuirks?.[facts.listedAs ?? modelId] };
   return lazyModel(facts.contextWindow ?? ASSUMED_WINDOW, {
     host,
     provider: { ...provider, api: own.api ?? provider.api },
@@ -56,10 +52,21 @@ export async function resolveModel(options: ProviderContext & { ref?: string; ef
     ref: `${providerId}/${modelId}`,
     modelId,
     effort: options.effort ?? config.effort,
-    params,
     prices: facts.prices,
-    quirks,
+    ...withOwnSettings({ ...NO_QUIRKS, ...builtInQuirks }, own, params),
   });
+}
+
+/** The output limit moves from the params to the quirks, so that it is one figure whatever the format calls it. */
+function withOwnSettings(quirks: Quirks, own: ModelConfig, allParams: JsonObject) {
+  const { max_tokens, max_completion_tokens, max_output_tokens, ...params } = allParams;
+  const limit = Number(max_tokens ?? max_completion_tokens ?? max_output_tokens) || undefined;
+  const theirs: Partial<Quirks> = {
+    acceptsImages: own.acceptsImages ?? quirks.acceptsImages,
+    maxOutputTokens: own.maxOutputTokens ?? limit,
+    maxTokensField: max_tokens ? 'max_tokens' : max_completion_tokens ? 'max_completion_tokens' : quirks.maxTokensField,
+  };
+  return { params, quirks: { ...quirks, ...theirs } };
 }
 
 /** The config's model; else the first one listed; else the usual model of the first provider that has a key. */

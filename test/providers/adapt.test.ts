@@ -120,6 +120,16 @@ test('a tool that is refused even when simplified is left out, and named', async
   expect(sent().tools.map((one) => one.function.name)).toEqual(['read']);
 });
 
+test('a server that demands reasoning gets the field on every reply', async () => {
+  const { ask, adapt, sent } = await connect([
+    refusal('The `reasoning_content` in the thinking mode must be passed back to the API.'),
+  ]);
+  const messages = [...LOOP, reply({ text: 'Plain.' }), user('c')];
+  await adapt({ messages });
+  await ask({ messages });
+  expect(sent().messages.flatMap((message) => message.reasoning_content ?? [])).toEqual(['Hm.', '']);
+});
+
 test('one bad image costs only itself, and later ones are sent', async () => {
   const { ask, adapt, sent, model } = await connect([refusal('Invalid image data', 500)]);
   const messages = [user(image()), user(image())];

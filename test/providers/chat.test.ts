@@ -81,6 +81,15 @@ describe('requests', () => {
     expect('response_format' in sent()).toBe(isSent);
   });
 
+  test.each([
+    ['anthropic/any', { type: 'ephemeral' }],
+    ['openai/any', undefined],
+  ])('OpenRouter is asked to cache for %s: %j', async (model, expected) => {
+    const { ask, sent } = await connect([], { id: 'openrouter', model });
+    await ask();
+    expect(sent().cache_control).toEqual(expected);
+  });
+
   test('Mistral gets ids of nine characters, and an assistant turn between a result and the user', async () => {
     const { ask, sent } = await connect([], { id: 'mistral' });
     await ask({

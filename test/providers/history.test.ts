@@ -41,6 +41,12 @@ test('an id that repeats in a later turn is replaced, and each result stays with
   expect(second.calls).toMatchObject([{ id: expect.stringMatching(/^\w{9}$/), result: [text('two')] }]);
 });
 
+test('an unusual id goes back unchanged to its own model only', () => {
+  const idFor = (model) =>
+    repair([user('a'), reply({ model, toolCalls: [toolCall('k', { id: 'f.read:0' })] })])[1].calls[0].id;
+  expect([idFor('local/m'), idFor('other/m')]).toEqual(['f.read:0', expect.stringMatching(/^\w{9}$/)]);
+});
+
 test('a model that takes no images gets a note', () => {
   expect(repair([user(image())], { acceptsImages: false })[0].content).toEqual([
     text(expect.stringContaining('left out')),
@@ -80,7 +86,7 @@ const anySteps = fc.array(anyStep, { maxLength: 45, size: 'max' }).map((steps) =
     return [reply({ text: step.text, model: step.model, toolCalls }), ...results];
   }),
 );
-const anyQuirks = fc.record({ callIds: fc.constantFrom('any', 'plain', 'nine'), alternatesRoles: fc.boolean() });
+const anyQuirks = fc.record({ nineCharacterIds: fc.boolean(), alternatesRoles: fc.boolean() });
 const holds = (property) => fc.assert(fc.property(anySteps, anyQuirks, property), { seed: 1, numRuns: 40 });
 
 test('any history gives a request that Chat Completions takes', () => {
@@ -94,7 +100,8 @@ test('any history gives a request that Chat Completions takes', () => {
 
 test('any history gives a request that Anthropic takes', () => {
   holds((steps) => {
-    const json = write(writerFor(anthropicMessages, { callIds: 'plain' }), steps.flat());
+    const foreign = steps.flat().map((message) => ({ ...message, model: 'other/m' }));
+    const json = write(writerFor(anthropicMessages), foreign);
     const { messages } = JSON.parse(json);
     const idsIn = (message, field) => message?.content.flatMap((block) => block[field] ?? []) ?? [];
     const ids = messages.flatMap((message) => idsIn(message, 'id'));

@@ -16,7 +16,7 @@ export class AnthropicReader implements ReplyReader {
   /** The counts so far. A later event holds only some of them. */
   private readonly usage = new Map<string, number>();
 
-  *read(event: JsonObject): Generator<ModelEvent> {
+  *read(event: JsonObject): Generator<ModelEvent, void> {
     switch (event.type) {
       case 'message_start':
         return this.count(asObject(event.message).usage);
@@ -33,7 +33,7 @@ export class AnthropicReader implements ReplyReader {
     }
   }
 
-  *readWhole(reply: JsonObject): Generator<ModelEvent> {
+  *readWhole(reply: JsonObject): Generator<ModelEvent, void> {
     if (!Array.isArray(reply.content)) return;
     for (const [index, block] of asObjects(reply.content).entries()) yield* this.readBlock(index, block);
     this.count(reply.usage);
@@ -45,7 +45,7 @@ export class AnthropicReader implements ReplyReader {
     return layoutData(CONTENT_LAYOUT, [...this.slots.values()]);
   }
 
-  private *readBlock(index: number | undefined, block: JsonObject): Generator<ModelEvent> {
+  private *readBlock(index: number | undefined, block: JsonObject): Generator<ModelEvent, void> {
     if (block.type === 'tool_use') {
       this.slots.set(index, { call: true });
       const input = Object.keys(asObject(block.input)).length > 0 ? JSON.stringify(block.input) : undefined;
@@ -59,7 +59,7 @@ export class AnthropicReader implements ReplyReader {
     }
   }
 
-  private *readDelta(index: number | undefined, delta: JsonObject): Generator<ModelEvent> {
+  private *readDelta(index: number | undefined, delta: JsonObject): Generator<ModelEvent, void> {
     const slot = this.slots.get(index);
     const [text, thinking, json] = [delta.text, delta.thinking, delta.partial_json].map(asText);
     if (slot && 'textLength' in slot) slot.textLength += text?.length ?? 0;
@@ -73,7 +73,7 @@ export class AnthropicReader implements ReplyReader {
     if (json && slot && 'call' in slot) yield { type: 'call', index, arguments: json };
   }
 
-  private *readStop({ stop_reason: reason, stop_details: details }: JsonObject): Generator<ModelEvent> {
+  private *readStop({ stop_reason: reason, stop_details: details }: JsonObject): Generator<ModelEvent, void> {
     if (reason === 'refusal') this.finish = 'refusal';
     else if (reason === 'max_tokens' || reason === 'model_context_window_exceeded') this.finish = 'length';
     else if (reason) this.finish = 'stop';

@@ -57,14 +57,19 @@ function userContent(content: ContentPart[]): string | Chat.ChatCompletionConten
 }
 
 function replyMessage(turn: ReplyTurn, quirks: Quirks): Chat.ChatCompletionAssistantMessageParam {
-  if (turn.calls.length === 0) return { role: 'assistant', content: turn.text, ...reasoningOf(turn) };
+  const message = {
+    role: 'assistant' as const,
+    content: turn.text || null,
+    ...quirks.replyDefaults,
+    ...reasoningOf(turn),
+  };
   const tool_calls = turn.calls.map((call, index) => ({
     id: call.id,
     type: 'function' as const,
     function: { name: call.name, arguments: call.arguments },
     ...(call.opaque ?? (index === 0 ? quirks.callDefaults : undefined)),
   }));
-  return { role: 'assistant', content: turn.text || null, ...quirks.replyDefaults, ...reasoningOf(turn), tool_calls };
+  return tool_calls.length > 0 ? { ...message, tool_calls } : message;
 }
 
 /** The reasoning, in the fields that it came in. */

@@ -23,7 +23,7 @@ export class ResponsesReader implements ReplyReader {
   /** Calls that have begun, by output index. Each is passed on when it is done, or when the reply ends within it. */
   private readonly openCalls = new Map<unknown, JsonObject>();
 
-  *read(event: JsonObject): Generator<ModelEvent> {
+  *read(event: JsonObject): Generator<ModelEvent, void> {
     const delta = asText(event.delta) ?? '';
     const item = asObject(event.item);
     const openCall = this.openCalls.get(event.output_index);
@@ -57,7 +57,7 @@ export class ResponsesReader implements ReplyReader {
     }
   }
 
-  *readWhole(reply: JsonObject): Generator<ModelEvent> {
+  *readWhole(reply: JsonObject): Generator<ModelEvent, void> {
     if (Array.isArray(reply.output)) yield* this.readEnd(reply);
   }
 
@@ -65,7 +65,7 @@ export class ResponsesReader implements ReplyReader {
     return layoutData(OUTPUT_LAYOUT, this.slots);
   }
 
-  private *readText(piece: string): Generator<ModelEvent> {
+  private *readText(piece: string): Generator<ModelEvent, void> {
     if (!piece) return;
     const text = this.hasText && this.textLength === 0 ? `\n\n${piece}` : piece;
     this.hasText = true;
@@ -73,7 +73,7 @@ export class ResponsesReader implements ReplyReader {
     yield { type: 'text', text };
   }
 
-  private *readItem(item: JsonObject): Generator<ModelEvent> {
+  private *readItem(item: JsonObject): Generator<ModelEvent, void> {
     this.itemCount += 1;
     const content = asObjects(item.content);
     if (item.type === 'function_call') {
@@ -93,7 +93,7 @@ export class ResponsesReader implements ReplyReader {
     }
   }
 
-  private *readEnd(response: JsonObject): Generator<ModelEvent> {
+  private *readEnd(response: JsonObject): Generator<ModelEvent, void> {
     // Some servers mark no item as done, and list them all here.
     const listed = this.itemCount === 0 ? asObjects(response.output) : [];
     for (const item of listed.length > 0 ? listed : this.openCalls.values()) yield* this.readItem(item);
