@@ -27,14 +27,19 @@ export class Notes {
     this.lookedAt = session.conversation.transcript.length;
   }
 
+  /** The notes to add before the next request. */
+  async due(): Promise<UserMessage[]> {
+    return [...this.aboutMode(), ...(await this.aboutFolders())];
+  }
+
   /** The mode is not in the system prompt, because changing that would empty the provider's cache. */
-  aboutMode(): UserMessage[] {
+  private aboutMode(): UserMessage[] {
     const wanted = this.services.permissions.mode === 'plan' ? PLAN_ON : PLAN_OFF;
     return (this.session.conversation.pinned.get('mode') ?? PLAN_OFF) === wanted ? [] : [note(wanted, 'mode')];
   }
 
   /** The instructions of the folders that the agent has newly worked in. */
-  async aboutFolders(): Promise<UserMessage[]> {
+  private async aboutFolders(): Promise<UserMessage[]> {
     const { host, prompter } = this.services;
     const { transcript, pinned } = this.session.conversation;
     const folders = transcript.slice(this.lookedAt).flatMap(({ message }) => foldersWorkedIn(message));

@@ -5,6 +5,7 @@ import type { Mcp } from '../mcp/types.ts';
 import type { Permissions } from '../permissions/types.ts';
 import type { Host } from '../platform/host.ts';
 import type { Model } from '../providers/types.ts';
+import type { ChangeTracker } from '../sessions/snapshots/tracker.ts';
 import type { SessionStore } from '../sessions/store.ts';
 import type { Jobs } from '../tools/shell/jobs.ts';
 import type { EditorBuffers } from '../tools/types.ts';
@@ -17,6 +18,7 @@ export interface Services {
   credentials: CredentialStore;
   permissions: Permissions;
   sessions: SessionStore;
+  changes: ChangeTracker;
   jobs: Jobs;
   /** Absent where no server is configured. */
   mcp?: Mcp;

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Listener } from '../agentic-loop/events.ts';
 import { runLoop } from '../agentic-loop/loop.ts';
+import { prefixOf, type Prefix } from '../agentic-loop/prefix.ts';
 import type { Turn } from '../agentic-loop/turn.ts';
 import { textPart } from '../conversation/messages.ts';
 import { count, oneLine } from '../platform/text.ts';
@@ -31,6 +32,7 @@ function childOf(parent: Turn, services: Services, task: string, maxSteps: numbe
     if (usage) parent.session.append({ type: 'usage', usage });
   };
   const notes = new Notes(services, session);
+  let prefix: Prefix | undefined;
   session.add({ role: 'user', content: [textPart(task)], typed: task });
   return {
     ...parent,
@@ -38,14 +40,17 @@ function childOf(parent: Turn, services: Services, task: string, maxSteps: numbe
     maxSteps,
     answerFormat: undefined,
     emit: progressOf(context),
-    system: () => `${parent.system()}\n\n${ROLE}`,
-    tools: () => parent.tools().filter(({ kind }) => kind !== 'agent' && kind !== 'plan'),
-    arrivals: async () => [...notes.aboutMode(), ...(await notes.aboutFolders())],
+    prefix() {
+      const { system, tools } = parent.prefix();
+      const offered = tools.filter(({ kind }) => kind !== 'agent' && kind !== 'plan');
+      return (prefix = prefixOf(`${system}\n\n${ROLE}`, offered, prefix));
+    },
+    arrivals: () => notes.due(),
     hasQueued: () => false,
   };
 }
 
-export function createSubAgentTool(services: Services, currentTurn: () => Turn): Tool {
+export function createSubAgentTool(services: Services, currentTurn: () => Turn | undefined): Tool {
   return defineTool({
     name: 'sub_agent',
     description:
@@ -57,6 +62,7 @@ export function createSubAgentTool(services: Services, currentTurn: () => Turn):
     access: () => ({ type: 'none' }),
     async run({ task, max_iterations = DEFAULT_MAX_STEPS }, context) {
       const parent = currentTurn();
+      if (!parent) throw new Error('A sub-agent can run only within a turn.');
       const child = childOf(parent, services, task, Math.min(max_iterations, parent.maxSteps), context);
       const { text, stopReason, steps, error = 'It was interrupted.' } = await runLoop(child);
       const display = { type: 'summary', summary: count(steps, 'step') } as const;

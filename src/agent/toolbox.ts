@@ -14,7 +14,12 @@ import { writeFileTool } from '../tools/write-file.ts';
 import type { Services } from './services.ts';
 import { createSubAgentTool } from './sub-agent.ts';
 
-export function builtInTools(services: Services, session: Session, skills: Skill[], currentTurn: () => Turn): Tool[] {
+export function builtInTools(
+  services: Services,
+  session: Session,
+  skills: Skill[],
+  currentTurn: () => Turn | undefined,
+): Tool[] {
   return [
     readFileTool,
     writeFileTool,

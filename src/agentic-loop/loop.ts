@@ -6,35 +6,35 @@ import { classify, explain } from './errors.ts';
 import type { TurnResult } from './events.ts';
 import { executeCalls } from './executor.ts';
 import { FollowUp, type Ending } from './follow-up.ts';
-import { prefixOf, type Prefix } from './prefix.ts';
+import type { Prefix } from './prefix.ts';
 import { Repetition } from './repetition.ts';
 import { requestReply } from './request.ts';
 import { recordTokens } from './tokens.ts';
 import type { Turn } from './turn.ts';
+
+export type Outcome = Omit<TurnResult, 'usage'>;
 
 const WARN_AT_REPEATS = 3;
 const STOP_AT_REPEATS = 6;
 const MAX_OVERFLOWS = 2;
 
 /** Works on the conversation as it stands. Never rejects, and leaves no call without a result. */
-export const runLoop = (turn: Turn): Promise<Omit<TurnResult, 'usage'>> => new Loop(turn).run();
+export const runLoop = (turn: Turn): Promise<Outcome> => new Loop(turn).run();
 
 class Loop {
   private steps = 0;
   private repeats = 0;
-  private prefix: Prefix;
   private hasWarnedOfCuts = false;
   private repetition = new Repetition();
   private readonly compactor: Compactor;
   private readonly followUp: FollowUp;
 
   constructor(private readonly turn: Turn) {
-    this.prefix = prefixOf(turn.system(), turn.tools());
     this.compactor = new Compactor(turn);
     this.followUp = new FollowUp(turn.answerFormat);
   }
 
-  async run(): Promise<Omit<TurnResult, 'usage'>> {
+  async run(): Promise<Outcome> {
     let ending: Ending | undefined;
     try {
       while (!ending) ending = this.limitReached() ?? (await this.step());
@@ -64,17 +64,17 @@ class Loop {
       turn.session.add(message);
       if (message.typed !== undefined) this.repetition = new Repetition();
     }
-    this.prefix = prefixOf(turn.system(), turn.tools(), this.prefix);
-    const reply = await this.ask();
+    const prefix = turn.prefix();
+    const reply = await this.ask(prefix);
     this.followUp.add(reply);
     if (reply.cutOff === 'aborted') {
       if (reply.text || reply.reasoning) turn.session.add(reply);
       return { stopReason: 'aborted' };
     }
     this.steps += 1;
-    this.warnIfPromptWasCut(reply);
+    this.warnIfPromptWasCut(reply, prefix);
     turn.session.add(reply);
-    if (reply.toolCalls.length > 0 && reply.cutOff !== 'refusal') return this.runCalls(reply);
+    if (reply.toolCalls.length > 0 && reply.cutOff !== 'refusal') return this.runCalls(reply, prefix);
 
     const verdict = this.followUp.judge(reply);
     if (typeof verdict !== 'string') return verdict.stopReason === 'end_turn' && turn.hasQueued() ? undefined : verdict;
@@ -82,9 +82,8 @@ class Loop {
     return undefined;
   }
 
-  private async ask(): Promise<AssistantMessage> {
+  private async ask({ system, specs: tools, tokens }: Prefix): Promise<AssistantMessage> {
     const { turn, compactor } = this;
-    const { system, specs: tools, tokens } = this.prefix;
     await compactor.makeRoom(tokens);
     for (let overflows = 0; ; overflows += 1) {
       const messages = turn.session.conversation.context.map(({ message }) => message);
@@ -105,9 +104,9 @@ class Loop {
     }
   }
 
-  private async runCalls(reply: AssistantMessage): Promise<Ending | undefined> {
+  private async runCalls(reply: AssistantMessage, { tools }: Prefix): Promise<Ending | undefined> {
     const { session } = this.turn;
-    await executeCalls(this.turn, this.prefix.tools, reply.toolCalls);
+    await executeCalls(this.turn, tools, reply.toolCalls);
     const step = session.conversation.context.slice(-1 - reply.toolCalls.length);
     const repeats = this.repetition.add(step.map(({ message }) => message));
     if (repeats >= STOP_AT_REPEATS) {
@@ -122,10 +121,10 @@ class Loop {
   }
 
   /** Ollama drops the start of a prompt that is too long, and says nothing. It shows only in the token count. */
-  private warnIfPromptWasCut({ usage }: AssistantMessage): void {
+  private warnIfPromptWasCut({ usage }: AssistantMessage, prefix: Prefix): void {
     const counted = usage?.inputTokens ?? 0;
     if (this.hasWarnedOfCuts || counted < 1024 || counted > 32_768) return;
-    const estimate = this.prefix.tokens + recordTokens(this.turn.session.conversation.context);
+    const estimate = prefix.tokens + recordTokens(this.turn.session.conversation.context);
     if (counted >= estimate / 2) return;
     this.hasWarnedOfCuts = true;
     const text = `The server read ${count(counted, 'token')} of about ${count(estimate, 'token')}, so it may be cutting the prompt. Enlarge its window (Ollama: OLLAMA_CONTEXT_LENGTH), or set this model's contextWindow to the real size.`;

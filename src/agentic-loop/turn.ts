@@ -4,6 +4,7 @@ import type { JsonObject } from '../platform/json.ts';
 import type { Model } from '../providers/types.ts';
 import type { Session } from '../sessions/session.ts';
 import type { EditorBuffers, Tool, ToolResult } from '../tools/types.ts';
+import type { Prefix } from './prefix.ts';
 import type { RequestContext } from './request.ts';
 
 /** What happens around each tool call. */
@@ -26,8 +27,7 @@ export interface Turn extends RequestContext {
   /** The loop adds every message here, as soon as it is complete. */
   session: Session;
   model: () => Model;
-  system(): string;
-  tools(): readonly Tool[];
+  prefix(): Prefix;
   /** A tool that exists but is not on offer now, such as one that is loaded on demand. */
   findTool(name: string): Tool | undefined;
   /** Messages that have come in since the last request: the user's, and notes of the program's. */

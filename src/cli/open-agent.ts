@@ -16,6 +16,7 @@ import { absolutePath } from '../platform/paths.ts';
 import { NoModelError, resolveModel } from '../providers/resolve-model.ts';
 import type { Model } from '../providers/types.ts';
 import type { Session } from '../sessions/session.ts';
+import { ChangeTracker } from '../sessions/snapshots/tracker.ts';
 import { SessionStore } from '../sessions/store.ts';
 import { outputFolder } from '../tools/output-limit.ts';
 import { Jobs } from '../tools/shell/jobs.ts';
@@ -97,6 +98,7 @@ export async function openAgent(host: Host, prompter: Prompter, options: OpenOpt
     credentials,
     permissions: await openPermissions(host, prompter, settings.current, options),
     sessions: new SessionStore(host, prompter),
+    changes: new ChangeTracker(host, prompter),
     jobs: new Jobs(),
     buffers: options.buffers,
     resolveModel: (ref) => resolveModel({ host, config: settings.current, credentials, ref, effort: options.effort }),
@@ -104,8 +106,7 @@ export async function openAgent(host: Host, prompter: Prompter, options: OpenOpt
 
   const session = await openSession(services.sessions, options);
   try {
-    const agent = await Agent.open(services, {
-      session,
+    const agent = await Agent.open(services, session, {
       model: await chooseModel(services, session, options.model),
       isModelChosen: options.model !== undefined,
       limits: { maxSteps: options.maxSteps ?? DEFAULT_MAX_STEPS, maxCostUsd: options.maxCost },

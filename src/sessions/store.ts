@@ -48,6 +48,9 @@ export class SessionStore {
     if (!release) return this.offerFork(id);
     try {
       const { header, records, isTorn } = await this.read(id);
+      if (header.cwd !== undefined && header.cwd !== this.host.cwd) {
+        this.prompter.notify({ level: 'warn', text: `Session ${id} was started in another folder: ${header.cwd}` });
+      }
       const saved = existsSync(this.logPath(id)) ? records.length : undefined;
       return this.start({ header: { cwd: this.host.cwd, ...header, id }, saved, isTorn, release }, records);
     } catch (error) {

@@ -148,7 +148,7 @@ describe('formats', () => {
     const world = withFixture('format1a.jsonl');
     const model = await world.script();
     const { agent, prompter } = await turn(world, 'and now', { session: 'format1a' });
-    expect(prompter.notices).toEqual([]);
+    expect(prompter.notices).toMatchObject([{ text: expect.stringContaining('another folder') }]);
     expect(agent.status).toMatchObject({ model: 'local/scripted', todos: TODOS, usage: { inputTokens: 1000 } });
     expect(agent.replay().flatMap((event) => event.message?.typed ?? [])).toEqual([
       'Rename one to two',

@@ -17,6 +17,7 @@ export class ChangeTracker {
   private base: Snapshot | undefined;
   private commandsRunning = 0;
   private scans: Promise<void> = Promise.resolve();
+  private pruned: Promise<void> | undefined;
   private readonly warnings = new Set<string>();
 
   constructor(
@@ -25,10 +26,10 @@ export class ChangeTracker {
   ) {
     this.versions = new Versions(host);
     this.scanner = new TreeScanner(host, this.versions);
-    this.versions.prune().catch((error) => host.log.warn('Old snapshots could not be pruned', error));
   }
 
   track<T>(session: Session, access: Access, work: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    this.pruned ??= this.versions.prune().catch((error) => this.host.log.warn('Old copies were not pruned', error));
     if (access.type === 'write') return this.trackFile(session, access.path, work);
     return access.type === 'command' || access.type === 'mcp' ? this.trackTree(session, work, signal) : work();
   }

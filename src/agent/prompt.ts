@@ -1,0 +1,26 @@
+import type { AnswerFormat, Turn } from '../agentic-loop/turn.ts';
+import { textPart, type ContentPart, type UserMessage } from '../conversation/messages.ts';
+import { attachMentions } from './mentions.ts';
+import type { Services } from './services.ts';
+
+export interface Prompt {
+  /** What the user typed. Unless `content` is given, it is what the model gets too, with its `@` mentions attached. */
+  typed: string;
+  content?: ContentPart[];
+  /** Goes after the rest, as it is: piped input, or an editor's images. */
+  attachments?: ContentPart[];
+}
+
+export function withFormat(prompt: Prompt, format: AnswerFormat | undefined): Prompt {
+  if (!format) return prompt;
+  const ask = 'When the work is done, give as your final reply only JSON that fits this schema:';
+  const attachments = [...(prompt.attachments ?? []), textPart(`${ask}\n${JSON.stringify(format.schema)}`)];
+  return { ...prompt, attachments };
+}
+
+export async function toMessage(prompt: Prompt, services: Services, turn: Turn): Promise<UserMessage> {
+  const { typed, content, attachments = [] } = prompt;
+  if (content) return { role: 'user', typed, content: [...content, ...attachments] };
+  const { content: attached, seen } = await attachMentions(typed, services, turn);
+  return { role: 'user', typed, content: [textPart(typed), ...attached, ...attachments], seen };
+}

@@ -1,0 +1,48 @@
+import { prefixOf, type Prefix } from '../agentic-loop/prefix.ts';
+import type { Turn } from '../agentic-loop/turn.ts';
+import { loadProjectContext, type ProjectContext } from '../context/project-context.ts';
+import { note } from '../conversation/messages.ts';
+import type { Session } from '../sessions/session.ts';
+import type { Tool } from '../tools/types.ts';
+import { Hooks } from './hooks.ts';
+import type { Services } from './services.ts';
+import { builtInTools } from './toolbox.ts';
+
+/** A session, with all that stays fixed for as long as it is open: its instructions, skills, tools and hooks. */
+export class Thread {
+  readonly hooks: Hooks;
+  /** The turn that is running, if one is. Sub-agents are made from it. */
+  turn: Turn | undefined;
+  private readonly builtIn: Tool[];
+  private lastPrefix: Prefix | undefined;
+  private hasStarted = false;
+
+  static async open(services: Services, session: Session): Promise<Thread> {
+    return new Thread(services, session, await loadProjectContext(services.host, services.prompter));
+  }
+
+  private constructor(
+    private readonly services: Services,
+    readonly session: Session,
+    readonly project: ProjectContext,
+  ) {
+    this.hooks = new Hooks(services, session.id);
+    this.builtIn = builtInTools(services, session, project.skills, () => this.turn);
+    for (const { folder } of project.skills) services.permissions.addReadableFolder(folder);
+  }
+
+  /** What a request begins with. It is the same object until an MCP server changes what it offers. */
+  prefix(window: number): Prefix {
+    const { mcp } = this.services;
+    const system = [this.project.system, mcp?.instructions()].filter(Boolean).join('\n\n');
+    return (this.lastPrefix = prefixOf(system, [...this.builtIn, ...(mcp?.tools(window) ?? [])], this.lastPrefix));
+  }
+
+  /** Call before each prompt. The first time, it runs the start hooks. */
+  async start(signal: AbortSignal): Promise<void> {
+    if (this.hasStarted) return;
+    this.hasStarted = true;
+    const printed = await this.hooks.sessionStart(this.session.conversation.transcript.length > 0, signal);
+    if (printed) this.session.add(note(printed, 'sessionStart'));
+  }
+}
