@@ -38,6 +38,7 @@ export interface AppProps {
 
 const MAX_QUEUED_ROWS = 3;
 const MAX_MENU_ROWS = 9;
+const ROOM_FOR_TODOS = 23;
 
 const sized = (canvas: Canvas, height: number): Canvas => ({ ...canvas, height: Math.max(1, Math.floor(height)) });
 
@@ -52,7 +53,9 @@ export function App(props: AppProps) {
 
 function Question({ dialog, takesKeys, composer, live, canvas: screen }: AppProps & { dialog: OpenDialog }) {
   const isTyping = !takesKeys && composer.field.text !== '';
-  const shared = { takesKeys, canvas: sized(screen, screen.height - (screen.height > 12 ? 3 : 1)) };
+  const todos = screen.height >= ROOM_FOR_TODOS ? openTodoRows(live, screen.height / 6, screen) : [];
+  // Rows are left for the margin and, where there is room, for the call that asks and for the draft.
+  const shared = { takesKeys, canvas: sized(screen, screen.height - todos.length - (screen.height > 12 ? 3 : 1)) };
   const Asker = live.status ? ConfigDialog : InlineSetup;
   return (
     <Box flexDirection="column" marginTop={1}>
@@ -61,6 +64,7 @@ function Question({ dialog, takesKeys, composer, live, canvas: screen }: AppProp
       ) : (
         <Asker dialog={dialog} {...shared} />
       )}
+      <Rows rows={todos} />
       {isTyping && <PromptInput composer={composer} placeholder="" canvas={sized(screen, 1)} />}
     </Box>
   );
@@ -68,13 +72,12 @@ function Question({ dialog, takesKeys, composer, live, canvas: screen }: AppProp
 
 function Workspace({ live, composer, queued, elapsedMs, hint, canvas }: AppProps) {
   const { theme, width, height } = canvas;
-  const todos = live.status?.todos ?? [];
   const placeholder = live.isBusy ? 'Type to queue a message' : 'Describe a task, or / for commands';
   const activity = live.isBusy ? activityOf(live) : (live.activity ?? 'Working');
   const hasMenu = composer.completion.suggestions.length > 0;
   return (
     <>
-      {todos.some(isOpen) && <Rows rows={['', ...todoList(todos, Math.max(2, Math.floor(height / 3)), canvas)]} />}
+      <Rows rows={openTodoRows(live, height / 3, canvas)} />
       {elapsedMs !== undefined && <Spinner activity={activity} elapsedMs={elapsedMs} canvas={canvas} />}
       <Rows rows={queuedRows(queued, canvas)} />
       <Box flexDirection="column" marginTop={1}>
@@ -89,6 +92,10 @@ function Workspace({ live, composer, queued, elapsedMs, hint, canvas }: AppProps
       </Box>
     </>
   );
+}
+
+function openTodoRows({ status }: LiveState, limit: number, canvas: Canvas): string[] {
+  return status?.todos.some(isOpen) ? ['', ...todoList(status.todos, Math.max(2, Math.floor(limit)), canvas)] : [];
 }
 
 function queuedRows(queued: readonly string[], { theme, width }: Canvas): string[] {

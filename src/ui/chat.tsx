@@ -1,5 +1,4 @@
 import type { Agent } from '../agent/agent.ts';
-import type { SlashCommand } from '../commands/types.ts';
 import { messageOf } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import { App } from './App.tsx';
@@ -12,6 +11,7 @@ import { KeyGuard } from './dialogs/key-guard.ts';
 import { Composer } from './editor/composer.ts';
 import type { HistoryFile } from './editor/history-file.ts';
 import { Highlighter } from './highlight/highlighter.ts';
+import { ownCommands } from './own-commands.ts';
 import type { Session } from './session.ts';
 import type { Key } from './terminal/key-names.ts';
 import type { Frame, Program, Terminal } from './terminal/terminal.ts';
@@ -34,6 +34,7 @@ export class Chat implements Program {
   private held: string[];
   private exitWindow: NodeJS.Timeout | undefined;
   private isWelcomed = false;
+  private isStopped = false;
 
   constructor(
     private readonly host: Host,
@@ -65,7 +66,7 @@ export class Chat implements Program {
     this.session = composer.completion.source = new Session(agent, {
       prompter: this.dialogs,
       transcript,
-      ownCommands: this.ownCommands(),
+      ownCommands: ownCommands({ setExpanded: this.setExpanded.bind(this), quit: () => terminal.end(0) }),
       onUnsent: (messages) => composer.restore(messages),
       onChange: terminal.drawNow,
     });
@@ -77,7 +78,7 @@ export class Chat implements Program {
 
   /** Stops whatever is going on, and takes no more keys. */
   stop(): void {
-    this.held = [];
+    [this.isStopped, this.held] = [true, []];
     this.session?.abort();
     this.dialogs.close();
     clearTimeout(this.exitWindow);
@@ -107,6 +108,7 @@ export class Chat implements Program {
   }
 
   onKey(key: Key): void {
+    if (this.isStopped) return;
     const isSecondInterrupt = key.name === 'ctrl+c' && this.exitWindow !== undefined;
     clearTimeout(this.exitWindow);
     this.exitWindow = key.name === 'ctrl+c' ? setTimeout(() => this.closeExitWindow(), EXIT_WINDOW_MS) : undefined;
@@ -191,15 +193,5 @@ export class Chat implements Program {
     } catch (error) {
       this.dialogs.notify({ level: 'error', text: messageOf(error) });
     }
-  }
-
-  private ownCommands(): SlashCommand[] {
-    const quit = () => this.terminal.end(0);
-    return [
-      { name: 'expand', description: 'Show folded output in full (Ctrl+O)', run: () => this.setExpanded(true) },
-      { name: 'collapse', description: 'Fold long output again (Ctrl+O)', run: () => this.setExpanded(false) },
-      { name: 'quit', description: 'Leave, and print how to resume', run: quit },
-      { name: 'exit', description: 'The same as /quit', run: quit },
-    ];
   }
 }

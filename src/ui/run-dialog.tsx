@@ -15,10 +15,11 @@ export async function runDialog<T>(host: Host, work: (prompter: Prompter) => Pro
   const notices: Notice[] = [];
   const dialogs = new Dialogs({
     highlighter: new Highlighter(),
-    onChange: terminal.drawNow,
+    // At once, so that an answered question is gone before `work` goes on and prints.
+    onChange: () => terminal.paint(),
     notify(notice) {
       notices.push(notice);
-      terminal.drawNow();
+      terminal.paint();
     },
   });
   const takePrinted = (canvas: Canvas) => [

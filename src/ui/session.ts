@@ -62,12 +62,14 @@ export class Session implements CompletionSource {
     return listCommands(this.agent, this.frontEnd.ownCommands);
   }
 
+  /** The project's files, the folders that hold them, and MCP resources. */
   async mentions(): Promise<Mention[]> {
     const { host, mcp } = this.agent.services;
     const files = await import('../tools/project-files.ts')
       .then(({ listProjectFiles }) => listProjectFiles(host, AbortSignal.timeout(LISTING_TIMEOUT_MS)))
       .catch((error) => host.log.warn('Could not list the files for completion', error));
-    return [...(files ?? []).map((mention) => ({ mention })), ...(mcp?.resources() ?? [])];
+    const paths = new Set((files ?? []).flatMap((path) => [path, path.replace(/[^/]*$/, '') || path]));
+    return [...Array.from(paths, (mention) => ({ mention })), ...(mcp?.resources() ?? [])];
   }
 
   private send(prompt: Prompt): void {
@@ -86,7 +88,7 @@ export class Session implements CompletionSource {
     let isEchoed = false;
     // Not sooner, because a command that gives a prompt is shown as that prompt.
     function print(text: string) {
-      if (!isEchoed) transcript.add({ type: 'user', text: line });
+      if (!isEchoed) transcript.add({ type: 'command', text: line });
       isEchoed = true;
       transcript.add({ type: 'markdown', text });
     }

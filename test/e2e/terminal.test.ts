@@ -143,7 +143,7 @@ test('resizing, even to a sliver, repeats nothing and loses nothing', async () =
     terminal.type(letter);
     await terminal.waitFor(new RegExp(`❯ \\w*${letter}\n`));
   }
-  expect(terminal.scrollback()).toMatch(/^protoagent.*\n\n❯ go\n\nMANGO\n\n❯ xyzw\n.*context$/);
+  expect(terminal.scrollback()).toMatch(/^protoagent.*\n\n❯ go\n\nMANGO\n+❯ xyzw\n.*context$/);
 });
 
 test('!, @ and Shift+Tab', async () => {

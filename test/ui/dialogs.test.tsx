@@ -17,12 +17,19 @@ const request = (command = 'ls', rules = ['bash(ls)']) => ({
   rules,
 });
 const models = Array.from({ length: 3000 }, (_, n) => ({ label: `model-${n}`, hint: n === 7 ? 'Fast' : '', value: n }));
+const todos = Array(9).fill({ status: 'pending', content: 'Something to do' });
 
 function open(canvas = canvasOf(80)) {
   const dialogs = new Dialogs({ highlighter: canvas.highlighter, notify() {}, onChange() {} });
   const layout = new Layout((error) => expect.unreachable(error));
   onTestFinished(() => layout.close());
-  const props = { canvas, live: { ...IDLE, status: {} }, preview: [], composer: new Composer(), takesKeys: true };
+  const props = {
+    canvas,
+    live: { ...IDLE, status: { todos } },
+    preview: [],
+    composer: new Composer(),
+    takesKeys: true,
+  };
   return {
     dialogs,
     press: (...reads) => reads.flatMap((read) => keysOf(read)).forEach((key) => dialogs.handle(key)),
@@ -56,7 +63,7 @@ test('nothing can be remembered where there is no rule', async () => {
 test('all of a long command can be paged through or printed, and hidden characters show', () => {
   const { dialogs, press, rows } = open();
   void dialogs.approve(request(`${SCRIPT}\r\x1b[2K`));
-  const pages = Array.from({ length: 20 }, () => [rows(), press(pageDown)][0])
+  const pages = Array.from({ length: 30 }, () => [rows(), press(pageDown)][0])
     .flat()
     .join('\n');
   expect(new Set(pages.match(/step-\d+-end/g)).size).toBe(100);

@@ -120,6 +120,10 @@ test('of a long conversation only the end is printed, with a count of the rest',
   }
 });
 
+test('a damaged record is reported, and the rest is shown', async () => {
+  expect(await open().frame(command({ stdout: null }), reply('Next'))).toMatch(/cannot be shown[^]*Next$/);
+});
+
 test('a long address in a notice stays on one line', async () => {
   const address = `http://localhost/${'a'.repeat(80)}`;
   expect(await open().frame({ type: 'notice', level: 'info', text: `Open ${address} now` })).toBe(

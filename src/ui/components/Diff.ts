@@ -45,7 +45,9 @@ export function diffLines({ diff, path }: DiffDisplay, { theme, width, highlight
   function highlight({ sign, text }: DiffLine): string {
     // Without shaded rows, the colour of the text is all that tells added from removed.
     if (drawn++ >= MAX_HIGHLIGHTED_LINES || (!theme.hasShades && sign !== ' ')) return text;
-    const { styled, context } = highlighter.line(text, path, contexts[sign === '-' ? 'before' : 'after'], theme);
+    // Grey is too faint on a shaded row.
+    const colours = sign === ' ' ? theme : { ...theme, muted: theme.italic };
+    const { styled, context } = highlighter.line(text, path, contexts[sign === '-' ? 'before' : 'after'], colours);
     contexts = { before: sign === '+' ? contexts.before : context, after: sign === '-' ? contexts.after : context };
     return styled;
   }

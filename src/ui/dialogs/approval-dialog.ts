@@ -5,6 +5,7 @@ import { TextField } from '../editor/text-field.ts';
 import type { Highlighter } from '../highlight/highlighter.ts';
 import type { Key } from '../terminal/key-names.ts';
 import { revealed } from '../text/safe.ts';
+import { widthOf } from '../text/width.ts';
 import { hang, wrap, wrapHard } from '../text/wrap.ts';
 import type { Canvas } from '../theme.ts';
 import { Dialog, onOneLine } from './dialog.ts';
@@ -52,7 +53,7 @@ export class ApprovalDialog extends Dialog<ApprovalAnswer> {
   /** The exact rules that would be remembered. */
   ruleRows({ theme, width }: Canvas): string[] {
     const rules = this.request.rules.map(revealed).join(', ');
-    return rules ? wrap(`${theme.muted('Session and always allow')} ${rules}`, width) : [];
+    return rules ? wrap(`${theme.muted('Session and always would allow:')} ${rules}`, width) : [];
   }
 
   protected drawBody(canvas: Canvas): string[] {
@@ -61,7 +62,9 @@ export class ApprovalDialog extends Dialog<ApprovalAnswer> {
     const why = reason ? wrap(theme.warn(revealed(reason)), width) : [];
     if (preview?.type === 'diff') {
       const { lines, draw } = diffLines(preview, { ...canvas, highlighter: this.highlighter });
-      return [...why, ...lines.flatMap(draw)];
+      // The title has only so many rows.
+      const path = widthOf(revealed(preview.path)) > width ? wrapHard(revealed(preview.path), width) : [];
+      return [...why, ...path, ...lines.flatMap(draw)];
     }
     if (preview?.type === 'command') {
       return [...why, ...hang(`${theme.muted('$')} `, wrapHard(revealed(preview.command), width - 2))];

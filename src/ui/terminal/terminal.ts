@@ -7,6 +7,7 @@ import { listenForKeys } from './keyboard.ts';
 import { Layout } from './layout.ts';
 import { enterModes } from './modes.ts';
 import { Screen } from './screen.ts';
+import { logStrayOutput } from './stray-output.ts';
 
 /** Changes that nobody is waiting on, such as streamed text, share a frame this often. */
 const FRAME_MS = 70;
@@ -63,6 +64,15 @@ export class Terminal {
     this.paint();
   }
 
+  paint(): void {
+    clearTimeout(this.frameTimer);
+    [this.frameTimer, this.isFrameDue] = [undefined, false];
+    if (!this.program || !this.restoreModes || this.resizeTimer) return;
+    const { finished, live, isAnimated } = this.program.draw(this.canvas);
+    this.screen.paint(finished, this.layout.rowsOf(live, this.screen.width));
+    if (isAnimated) this.drawSoon();
+  }
+
   /** Draws as soon as the input at hand is dealt with. */
   readonly drawNow = (): void => {
     if (!this.isFrameDue) setImmediate(() => this.paint());
@@ -97,15 +107,6 @@ export class Terminal {
     clearTimeout(this.frameTimer);
     clearTimeout(this.resizeTimer);
     for (const cleanUp of this.cleanUps) cleanUp();
-  }
-
-  private paint(): void {
-    clearTimeout(this.frameTimer);
-    [this.frameTimer, this.isFrameDue] = [undefined, false];
-    if (!this.program || !this.restoreModes || this.resizeTimer) return;
-    const { finished, live, isAnimated } = this.program.draw(this.canvas);
-    this.screen.paint(finished, this.layout.rowsOf(live, this.screen.width));
-    if (isAnimated) this.drawSoon();
   }
 
   private onKey(key: Key): void {
@@ -165,14 +166,4 @@ export class Terminal {
     for (const stream of [process.stdin, process.stdout]) stream.on('error', hangUp);
     this.cleanUps.push(logStrayOutput(this.host));
   }
-}
-
-/** Sends what Node and libraries write to stderr to the log, since it would land in the middle of the frame. */
-function logStrayOutput({ log }: Host): () => void {
-  const write = process.stderr.write.bind(process.stderr);
-  process.stderr.write = (text: string | Uint8Array) => {
-    log.warn(Buffer.from(text).toString());
-    return true;
-  };
-  return () => (process.stderr.write = write);
 }

@@ -1,5 +1,5 @@
 // Every piece of text that we did not write passes through one of these before it is styled.
-import { oneLine, stripControl } from '../../platform/text.ts';
+import { head, oneLine, stripControl } from '../../platform/text.ts';
 
 const TAB_STOP = 4;
 
@@ -12,7 +12,7 @@ function expandTabs(text: string): string {
 /** Without control sequences and tabs. */
 export const safe = (text: string): string => expandTabs(stripControl(text));
 
-export const safeLine = (text: string): string => oneLine(stripControl(text), 500);
+export const safeLine = (text: string): string => oneLine(stripControl(head(text, 4000)), 500);
 
 /** A command's output as a terminal would leave it: of a line that was redrawn after a CR, the last version. */
 export const safeOutput = (text: string): string =>

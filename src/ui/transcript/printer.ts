@@ -1,3 +1,4 @@
+import { messageOf } from '../../platform/errors.ts';
 import { tail } from '../../platform/text.ts';
 import { callout } from '../components/Callout.ts';
 import { collapsibleBox, collapsibleText, type TranscriptCanvas } from '../components/CollapsibleBox.ts';
@@ -10,6 +11,10 @@ import { narrowed, type Canvas } from '../theme.ts';
 import type { Entry, LiveState } from './reducer.ts';
 
 const REASONING_ROWS = 3;
+/** The start of the reasoning that is wrapped moves on in steps of this, so that its rows do not shift each frame. */
+const REASONING_STEP = 1000;
+/** A longer message of the user's is folded. */
+const LONG_MESSAGE = { lines: 20, characters: 4000 };
 
 function thoughtRows(text: string, { theme, width }: Canvas): string[] {
   const lines = safe(text)
@@ -20,9 +25,8 @@ function thoughtRows(text: string, { theme, width }: Canvas): string[] {
 
 function userRows(text: string, canvas: TranscriptCanvas): string[] {
   const { theme, width } = narrowed(canvas, 2);
-  const draw = (line: string) => wrap(theme.bold(line), width);
-  const lines = safe(text).split('\n');
-  const rows = lines.length > 20 ? collapsibleText(lines.join('\n'), 10, 5, narrowed(canvas, 2)) : lines.flatMap(draw);
+  const isLong = text.length > LONG_MESSAGE.characters || text.split('\n').length > LONG_MESSAGE.lines;
+  const rows = isLong ? collapsibleText(safe(text), 10, 5, narrowed(canvas, 2)) : wrap(theme.bold(safe(text)), width);
   return hang(`${theme.accent('❯')} `, rows);
 }
 
@@ -32,7 +36,37 @@ export class Printer {
   /** Blank rows wait for a row to follow them, so that none is left over at the end of a block. */
   private blankRows = 0;
 
+  /** Never throws: one damaged record must not make a session impossible to resume. */
   print(entry: Entry, canvas: TranscriptCanvas): string[] {
+    try {
+      return this.rowsOf(entry, canvas);
+    } catch (error) {
+      this.answer = undefined;
+      return callout(
+        { level: 'warn', text: `A part of the conversation cannot be shown: ${messageOf(error)}` },
+        canvas,
+      );
+    }
+  }
+
+  /** What is under way, for the top of the live frame. */
+  preview({ reasoning, calls, isStepOpen }: LiveState, canvas: TranscriptCanvas): string[] {
+    const inside = narrowed(canvas, 2);
+    const answer = this.answer?.rest(canvas) ?? [];
+    const thought = thoughtRows(tail(reasoning, REASONING_STEP + (reasoning.length % REASONING_STEP)), inside).slice(
+      -REASONING_ROWS,
+    );
+    const running = calls.slice(0, canvas.height).flatMap((call) => runningCall(call, canvas));
+    const after = (blanks: number, rows: string[]) =>
+      rows.length > 0 ? [...Array<string>(blanks).fill(''), ...rows] : [];
+    return [
+      ...after(this.blankRows, answer),
+      ...after(1, hang(`${canvas.theme.muted('∴')} `, thought)),
+      ...after(isStepOpen ? 0 : 1, running),
+    ];
+  }
+
+  private rowsOf(entry: Entry, canvas: TranscriptCanvas): string[] {
     if (entry.type === 'answer') {
       if (!this.answer) this.blankRows = 1;
       this.answer ??= new FormattedMessage();
@@ -47,21 +81,6 @@ export class Printer {
     const rows = this.spaced(blockOf(entry, canvas));
     this.blankRows = 1;
     return rows;
-  }
-
-  /** What is under way, for the top of the live frame. */
-  preview({ reasoning, calls, isStepOpen }: LiveState, canvas: TranscriptCanvas): string[] {
-    const inside = narrowed(canvas, 2);
-    const answer = this.answer?.rest(canvas) ?? [];
-    const thought = thoughtRows(tail(reasoning, canvas.width * (REASONING_ROWS + 8)), inside).slice(-REASONING_ROWS);
-    const running = calls.slice(0, canvas.height).flatMap((call) => runningCall(call, canvas));
-    const after = (blanks: number, rows: string[]) =>
-      rows.length > 0 ? [...Array<string>(blanks).fill(''), ...rows] : [];
-    return [
-      ...after(this.blankRows, answer),
-      ...after(1, hang(`${canvas.theme.muted('∴')} `, thought)),
-      ...after(isStepOpen ? 0 : 1, running),
-    ];
   }
 
   private spaced(rows: readonly string[]): string[] {
@@ -81,6 +100,7 @@ function blockOf(entry: Entry, canvas: TranscriptCanvas): string[] {
   const { theme, width } = canvas;
   switch (entry.type) {
     case 'user':
+    case 'command':
       return userRows(entry.text, canvas);
     case 'reasoning': {
       const inside = narrowed(canvas, 2);

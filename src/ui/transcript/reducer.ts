@@ -10,8 +10,8 @@ import { duration } from '../text/amounts.ts';
 const LIVE_OUTPUT_LENGTH = 2000;
 
 export type Entry =
-  /** `markdown` is what a command printed. A `divider` marks a break in the conversation. */
-  | { type: 'user' | 'reasoning' | 'markdown' | 'divider'; text: string }
+  /** `markdown` is what a slash `command` printed. A `divider` marks a break in the conversation. */
+  | { type: 'user' | 'command' | 'reasoning' | 'markdown' | 'divider'; text: string }
   /** A piece of an answer, which goes on until `answer_end`. */
   | { type: 'answer'; text: string }
   | { type: 'answer_end' | 'reset' }
