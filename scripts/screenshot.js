@@ -90,7 +90,7 @@ child.onData((data) => emulator.write(data));
 
 try {
   const picture = () => screenToSvg(emulator, values.light ? SCHEMES.light : SCHEMES.dark);
-  for (const deadline = Date.now() + 30_000; !/Fixed in/.test(picture()) || /Esc to stop/.test(picture());) {
+  for (const deadline = Date.now() + 30_000; !/Fixed\sin/.test(picture()) || /Esc\sto\sstop/.test(picture());) {
     if (Date.now() > deadline) throw new Error(`The task did not finish:\n${picture().replace(/<.*?>/g, '')}`);
     await sleep(200);
   }

@@ -202,3 +202,13 @@ test('a question at start-up is asked inline, and the first prompt waits for it'
   await terminal.answer(KEYS.enter);
   await terminal.waitFor('DONE');
 });
+
+test('a subcommand asks its question, and prints where the question was', async () => {
+  const world = new World();
+  const terminal = openTerminal(world, ['init']);
+  await terminal.answer('this proj', KEYS.enter);
+  expect(await terminal.exited()).toBe(0);
+  expect(terminal.scrollback()).not.toContain('│');
+  expect(terminal.scrollback()).toContain('.protoagent/');
+  expect(world.exists(PROJECT_CONFIG)).toBe(true);
+});

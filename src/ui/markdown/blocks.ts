@@ -1,13 +1,14 @@
 // Takes Markdown a line at a time, so that rows are final as early as they can be and the work for a line does not
 // grow with what came before it. This file follows the nesting of quotes and lists; `marked` parses what is in them.
 import { widthOf } from '../text/width.ts';
+import { wrapHard } from '../text/wrap.ts';
 import { narrowed } from '../theme.ts';
 import { openLeaf, type Block, type CodeCanvas, type Step } from './leaves.ts';
 
 const QUOTE = /^ {0,3}> ?/;
 const ITEM = /^( {0,3})([-*+]|\d{1,9}[.)]) (?: {0,3}(?=\S))?(?:\[([ xX])\] )?/;
 const RULE = /^ {0,3}([-*_])(?: *\1){2,} *$/;
-/** Nesting stops where it would leave less room than this. */
+/** Nesting stops where it has left less room than this, which also bounds its depth. */
 const MIN_WIDTH = 8;
 
 interface Margin {
@@ -54,11 +55,11 @@ function itemMargin([, indent = '', marker = '', tick]: RegExpExecArray, { theme
 }
 
 function openBlock(line: string, canvas: CodeCanvas): Step {
-  if (canvas.width < MIN_WIDTH || RULE.test(line)) return openLeaf(line, canvas);
-  if (QUOTE.test(line)) return container(quoteMargin(canvas), undefined).enter(line.replace(QUOTE, ''), canvas);
   const item = ITEM.exec(line);
-  if (item) return container(itemMargin(item, canvas), undefined).enter(line.slice(item[0].length), canvas);
-  return openLeaf(line, canvas);
+  if (RULE.test(line) || !(item || QUOTE.test(line))) return openLeaf(line, canvas);
+  if (canvas.width < MIN_WIDTH) return { rows: wrapHard(line, canvas.width), open: undefined };
+  if (!item) return container(quoteMargin(canvas), undefined).enter(line.replace(QUOTE, ''), canvas);
+  return container(itemMargin(item, canvas), undefined).enter(line.slice(item[0].length), canvas);
 }
 
 /** Adds `line` to the block that is open, or ends that block and begins another. */
