@@ -26,7 +26,10 @@ test.each([
 
 test('lets a process clean up before it is killed', async () => {
   const world = new World();
-  const tree = start(world, 'sh', ['-c', 'trap "echo > cleaned; exit" TERM; echo $$ > pid; sleep 300 & wait']);
+  const tree = start(world, 'sh', [
+    '-c',
+    'trap "echo > cleaned; exit" TERM; echo $$ > pid; while :; do sleep 0.05; done',
+  ]);
   await pidIn(world, 'pid');
   await tree.end(30_000);
   expect(world.exists('cleaned')).toBe(true);
