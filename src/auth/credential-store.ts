@@ -82,6 +82,9 @@ class Credentials implements CredentialStore {
 
   private async replace(name: string, old: Entry | undefined, value: JsonObject | undefined): Promise<void> {
     const oldAccount = typeof old?.account === 'string' ? old.account : undefined;
+    if (oldAccount && !value && !(await this.keychain())) {
+      throw new Error(`"${name}" is in the OS keychain, which is out of reach here. Remove it from a desktop session.`);
+    }
     const entry = value && (await this.store(oldAccount ?? `${name} ${randomUUID()}`, value));
     await this.locked('', async () => {
       const entries = await this.entries();

@@ -41,10 +41,13 @@ export async function findKey(provider: Provider, env: Env, credentials: Credent
   } catch (error) {
     problem = messageOf(error);
   }
-  const saved = await credentials.get(credentialName(provider.id));
+  const name = credentialName(provider.id);
+  const saved = await credentials.get(name);
   if (typeof saved?.key === 'string') {
     if (saved.origin === provider.keyOrigin) return keyFrom(SAVED_LOGIN, saved.key);
     if (needsKey(provider)) problem ??= `The saved key is for ${String(saved.origin)}, not ${provider.keyOrigin}.`;
+  } else if ((await credentials.names()).includes(name)) {
+    problem ??= `The key for ${provider.name} was saved in the OS keychain, and cannot be read from it here.`;
   }
   if (!problem && !needsKey(provider)) return undefined;
   const variable = provider.keyVariable ? `Set ${provider.keyVariable}, or run` : 'Or run';

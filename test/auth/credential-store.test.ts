@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { createCredentialStore } from '../../src/auth/credential-store.ts';
 import { openKeychain } from '../../src/auth/keychain.ts';
+import { resolveModel } from '../../src/providers/resolve-model.ts';
 import { startServer } from '../support/provider.ts';
 import { DATA, World } from '../support/world.ts';
 
@@ -72,6 +73,16 @@ test('a locked keychain is reported, and a new secret then goes to the file', as
   await expect(store.get('a')).rejects.toThrow('Unlock it');
   await store.update('b', () => SECRET);
   expect([await store.get('b'), await store.location('b')]).toEqual([SECRET, world.path(FILE)]);
+});
+
+test('a secret in a keychain that is out of reach is not called removed, but can be replaced', async () => {
+  const world = new World();
+  await storeWithKeychain(world).store.update('provider:openai', () => SECRET);
+  const credentials = createCredentialStore(world.host());
+  await expect(resolveModel({ host: world.host(), config: {}, credentials })).rejects.toThrow('cannot be read from it');
+  await expect(credentials.update('provider:openai', () => undefined)).rejects.toThrow('out of reach');
+  await credentials.update('provider:openai', () => ({ key: 'new' }));
+  expect(await credentials.get('provider:openai')).toEqual({ key: 'new' });
 });
 
 test.each([
