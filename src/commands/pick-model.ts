@@ -1,7 +1,7 @@
 import type { Option, Prompter, Question } from '../conversation/prompter.ts';
 import { figuresOf, type ListedModel } from '../providers/list-models.ts';
 
-export interface ModelQuestion extends Question {
+interface ModelQuestion extends Question {
   models: ListedModel[];
   /** Whether models go by their id, or by `provider/model`. */
   naming: 'id' | 'ref';

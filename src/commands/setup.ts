@@ -15,7 +15,7 @@ import { checkNewProviderId, saveChoice, withAddress } from '../providers/save-c
 import { signIn, tryKey, type SignIn } from '../providers/sign-in.ts';
 import { pickModel } from './pick-model.ts';
 
-export interface SetupContext {
+interface SetupContext {
   host: Host;
   settings: Settings;
   credentials: CredentialStore;

@@ -2,7 +2,7 @@ import type { Env } from './paths.ts';
 
 export type Fetch = (url: string | URL | Request, init?: RequestInit) => Promise<Response>;
 
-export interface FetchOptions {
+interface FetchOptions {
   /** How long the server may stay silent, before its headers or within its body. 0 waits for ever. */
   idleTimeoutMs?: number;
 }

@@ -5,7 +5,7 @@ import { codeOf } from './errors.ts';
 import { createFetch } from './http.ts';
 import type { Env } from './paths.ts';
 
-export interface HttpRequest {
+interface HttpRequest {
   headers: Record<string, string>;
   /** In pieces. With one, the request is a POST. */
   body?: readonly Buffer[];

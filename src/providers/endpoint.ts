@@ -9,7 +9,7 @@ import { SAVED_LOGIN, SECRET_HEADER, type Key } from './keys.ts';
 import type { Provider } from './provider.ts';
 import { ProviderError } from './types.ts';
 
-export interface EndpointRequest {
+interface EndpointRequest {
   /** Below the provider's address. */
   path: string;
   /** JSON, in pieces. With one, the request is a POST. */

@@ -5,7 +5,7 @@ import type { Body } from '../platform/light-http.ts';
 import { serverError } from './failures.ts';
 import { ProviderError } from './types.ts';
 
-export type StreamItem =
+type StreamItem =
   | { kind: 'event'; data: JsonObject }
   /** The marker that ends a Chat Completions stream. */
   | { kind: 'done' }
@@ -13,7 +13,7 @@ export type StreamItem =
   | { kind: 'whole'; text: string };
 
 const MAX_EVENT_MB = 16;
-const NEWLINE = 0x0a;
+const MAY_END_AN_EVENT = /^[\r\n]|\n\r?\n|\r\r/;
 /** An event of ours that follows the body, so that the decoder gives up the lines that belonged to no event. */
 const END_OF_BODY = 'protoagent-end';
 
@@ -22,25 +22,24 @@ export async function* readEvents(body: Body): AsyncGenerator<StreamItem> {
   let hasEvents = false;
   let sinceLastEvent = 0;
 
-  /** Holds bytes back until a line ends, since the decoder scans all that it holds again for every piece. */
-  async function* wholeLines(): Body {
+  /** Holds bytes back until an event may be whole, since the decoder scans all that it holds again for every piece. */
+  async function* wholeEvents(): Body {
     let held: Uint8Array[] = [];
     for await (const chunk of body) {
       sinceLastEvent += chunk.length;
       if (sinceLastEvent > MAX_EVENT_MB * 1024 * 1024) {
-        throw new ProviderError(`The server sent an event larger than the limit of ${MAX_EVENT_MB} MB.`, {
-          status: 200,
-        });
+        const message = `The server sent an event larger than the limit of ${MAX_EVENT_MB} MB.`;
+        throw new ProviderError(message, { status: 200 });
       }
       held.push(chunk);
-      if (!chunk.includes(NEWLINE)) continue;
+      if (!MAY_END_AN_EVENT.test(Buffer.from(chunk).toString('latin1'))) continue;
       yield held.length === 1 ? chunk : Buffer.concat(held);
       held = [];
     }
     yield Buffer.concat([...held, Buffer.from(`\n\nevent: ${END_OF_BODY}\n\n`)]);
   }
 
-  for await (const event of decodeEvents({ body: wholeLines() } as unknown as Response, new AbortController())) {
+  for await (const event of decodeEvents({ body: wholeEvents() } as unknown as Response, new AbortController())) {
     sinceLastEvent = 0;
     throwStrayError(event);
     if (event.event !== END_OF_BODY) {

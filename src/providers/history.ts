@@ -16,7 +16,7 @@ export interface AnsweredCall {
   isError: boolean;
 }
 
-export interface UserTurn {
+interface UserTurn {
   role: 'user';
   content: ContentPart[];
 }
@@ -33,7 +33,7 @@ export interface ReplyTurn {
 /** `sources` are the stored messages that the turn is made of. One that fills a gap has those of the next. */
 export type Turn = (UserTurn | ReplyTurn) & { sources: Message[] };
 
-export interface Target {
+interface Target {
   ref: string;
   quirks: Quirks;
   /** The wire format can carry an image in a tool result. */

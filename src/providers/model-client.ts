@@ -2,7 +2,8 @@
 import type { Api } from '../config/provider-schema.ts';
 import type { Host } from '../platform/host.ts';
 import { isObject, parseJson } from '../platform/json.ts';
-import { adaptTo } from './adapt.ts';
+import type { Body } from '../platform/light-http.ts';
+import { adaptTo } from './adapt/adapt.ts';
 import { COPILOT } from './catalogue.ts';
 import { Endpoint } from './endpoint.ts';
 import { readEvents } from './event-stream.ts';
@@ -51,7 +52,7 @@ export class ModelClient {
   }
 
   async *stream(request: ModelRequest, signal: AbortSignal): AsyncGenerator<ModelEvent> {
-    const { host, provider, prices } = this.setup;
+    const { host, prices } = this.setup;
     const adaptationCount = this.adaptations.length;
     const reader = this.writer.format.reader();
     const connection = new AbortController();
@@ -60,15 +61,7 @@ export class ModelClient {
     signal.throwIfAborted();
     signal.addEventListener('abort', hangUp);
     try {
-      const body = this.writer.body(request);
-      const headers = provider.id === COPILOT ? copilotHeaders(request) : undefined;
-      const response = await this.endpoint.send({
-        path: this.writer.format.path,
-        body,
-        headers,
-        signal: connection.signal,
-      });
-      for await (const item of readEvents(response)) {
+      for await (const item of readEvents(await this.send(request, connection.signal))) {
         if (closing) continue;
         if (item.kind === 'event') for (const event of reader.read(item.data)) yield event;
         if (item.kind === 'whole') yield* this.readWhole(item.text, reader);
@@ -103,6 +96,11 @@ export class ModelClient {
     return adaptation.description;
   }
 
+  private send(request: ModelRequest, signal: AbortSignal): Promise<Body> {
+    const headers = this.setup.provider.id === COPILOT ? copilotHeaders(request) : undefined;
+    return this.endpoint.send({ path: this.writer.format.path, body: this.writer.body(request), headers, signal });
+  }
+
   private *readWhole(text: string, reader: ReplyReader): Generator<ModelEvent> {
     const reply = parseJson(text);
     if (isObject(reply)) yield* reader.readWhole(reply);
@@ -116,10 +114,10 @@ export class ModelClient {
 
 /** Copilot counts a request that a person starts apart from those that follow from it, and wants images announced. */
 function copilotHeaders({ messages }: ModelRequest): Record<string, string> {
-  const last = messages.at(-1);
-  const hasImages = messages.some((message) => 'content' in message && message.content.some((p) => p.type === 'image'));
+  const parts = messages.flatMap((message) => (message.role === 'assistant' ? [] : message.content));
+  const hasImages = parts.some((part) => part.type === 'image');
   return {
-    'x-initiator': last?.role === 'user' ? 'user' : 'agent',
+    'x-initiator': messages.at(-1)?.role === 'user' ? 'user' : 'agent',
     ...(hasImages && { 'copilot-vision-request': 'true' }),
   };
 }

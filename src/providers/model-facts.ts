@@ -8,7 +8,7 @@ export type PriceTier = [above: number, input: number, output: number, cacheRead
 /** `pattern` matches the other ids of the same model, such as dated ones. A window of 0 is unknown. */
 type Row = [id: string, pattern: string, contextWindow: number, prices: PriceTier[]];
 
-export interface ModelFacts {
+interface ModelFacts {
   /** Its id in the price list. */
   listedAs?: string;
   contextWindow?: number;

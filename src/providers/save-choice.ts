@@ -8,14 +8,14 @@ import type { Host } from '../platform/host.ts';
 import { cleanKey, credentialName, findKey, SAVED_LOGIN, saveKey } from './keys.ts';
 import { checkProviderId, describeProvider, withoutOverrides, type Provider } from './provider.ts';
 
-export interface SaveContext {
+interface SaveContext {
   host: Host;
   settings: Settings;
   credentials: CredentialStore;
   scope?: Scope;
 }
 
-export interface ModelChoice {
+interface ModelChoice {
   providerId: string;
   modelId: string;
   baseURL?: string;

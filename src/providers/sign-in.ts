@@ -10,7 +10,7 @@ import { askForModels, type ServedModel } from './list-models.ts';
 import type { Provider } from './provider.ts';
 import { ProviderError } from './types.ts';
 
-export interface Trial {
+interface Trial {
   served?: ServedModel[];
   /** Why the provider gave no list. Not every server has one, so this alone is no reason to stop. */
   problem?: string;
