@@ -19,7 +19,7 @@ import { truncate } from './text/wrap.ts';
 import type { Canvas } from './theme.ts';
 import type { LiveState } from './transcript/reducer.ts';
 
-export interface AppProps {
+interface AppProps {
   canvas: Canvas;
   live: LiveState;
   /** The unfinished end of the transcript. */

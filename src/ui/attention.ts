@@ -1,7 +1,7 @@
 /** After this long without a key, the user has probably turned to something else. */
 const AWAY_MS = 10_000;
 
-export type Phase = 'idle' | 'working' | 'asking';
+type Phase = 'idle' | 'working' | 'asking';
 
 /** Times the work, and calls back a user who has looked away when it ends or needs them. */
 export class Attention {

@@ -12,7 +12,7 @@ import { Composer } from './editor/composer.ts';
 import type { HistoryFile } from './editor/history-file.ts';
 import { Highlighter } from './highlight/highlighter.ts';
 import { ownCommands } from './own-commands.ts';
-import type { Session } from './session.ts';
+import type { Driver } from './driver.ts';
 import type { Key } from './terminal/key-names.ts';
 import type { Frame, Program, Terminal } from './terminal/terminal.ts';
 import type { Canvas } from './theme.ts';
@@ -28,7 +28,7 @@ export class Chat implements Program {
   private readonly composer: Composer;
   private readonly attention: Attention;
   private readonly guard = new KeyGuard();
-  private session: Session | undefined;
+  private driver: Driver | undefined;
   private historyFile: HistoryFile | undefined;
   /** What was submitted before the agent was open. */
   private held: string[];
@@ -57,13 +57,13 @@ export class Chat implements Program {
     const { transcript, composer, terminal } = this;
     agent.subscribe(transcript.apply);
     transcript.replay(agent.replay());
-    const [{ Session }, { HistoryFile }] = await Promise.all([
-      import('./session.ts'),
+    const [{ Driver }, { HistoryFile }] = await Promise.all([
+      import('./driver.ts'),
       import('./editor/history-file.ts'),
     ]);
     this.historyFile = new HistoryFile(this.host);
     composer.history.prepend(await this.historyFile.load());
-    this.session = composer.completion.source = new Session(agent, {
+    this.driver = composer.completion.source = new Driver(agent, {
       prompter: this.dialogs,
       transcript,
       ownCommands: ownCommands({ setExpanded: this.setExpanded.bind(this), quit: () => terminal.end(0) }),
@@ -79,7 +79,7 @@ export class Chat implements Program {
   /** Stops whatever is going on, and takes no more keys. */
   stop(): void {
     [this.isStopped, this.held] = [true, []];
-    this.session?.abort();
+    this.driver?.abort();
     this.dialogs.close();
     clearTimeout(this.exitWindow);
   }
@@ -95,14 +95,15 @@ export class Chat implements Program {
     const dialog = this.dialogs.current;
     this.guard.noteShown(dialog, now);
     const takesKeys = !dialog || !this.guard.holds(dialog, now);
-    const elapsedMs = this.attention.notePhase(dialog ? 'asking' : this.session?.isWorking ? 'working' : 'idle', now);
+    const elapsedMs = this.attention.notePhase(dialog ? 'asking' : this.driver?.isWorking ? 'working' : 'idle', now);
     const greeting = this.isWelcomed ? [] : welcome(this.host, canvas);
     this.isWelcomed = true;
     const { finished, preview } = this.transcript.draw(canvas);
-    const shown = { live: this.transcript.live, composer: this.composer, queued: this.queued, hint: this.hint };
+    const { composer, queued, hint } = this;
+    const props = { canvas, live: this.transcript.live, preview, composer, dialog, takesKeys, queued, elapsedMs, hint };
     return {
       finished: [...greeting, ...finished, ...this.dialogs.takePrinted(canvas)],
-      live: <App {...shown} {...{ canvas, preview, dialog, takesKeys, elapsedMs }} />,
+      live: <App {...props} />,
       isAnimated: elapsedMs !== undefined || !takesKeys,
     };
   }
@@ -120,7 +121,7 @@ export class Chat implements Program {
   }
 
   private get queued(): readonly string[] {
-    return this.session ? (this.transcript.live.status?.queued ?? []) : this.held;
+    return this.driver ? (this.transcript.live.status?.queued ?? []) : this.held;
   }
 
   private get hint(): string | undefined {
@@ -142,25 +143,25 @@ export class Chat implements Program {
       if (['text', 'paste', 'backspace'].includes(key.name)) this.edit(key);
       return;
     }
-    if (key.name === 'ctrl+c' && !this.session) return this.terminal.end(130);
+    if (key.name === 'ctrl+c' && !this.driver) return this.terminal.end(130);
     this.dialogs.handle(key);
-    if (isRefusal && dialog instanceof ApprovalDialog && !dialog.isOpen) this.session?.abort();
+    if (isRefusal && dialog instanceof ApprovalDialog && !dialog.isOpen) this.driver?.abort();
   }
 
   private onDraftKey(key: Key): void {
-    const { composer, session } = this;
+    const { composer, driver } = this;
     const isEmpty = composer.field.text === '' && !composer.search;
     if (key.name === 'escape' || key.name === 'ctrl+c') {
       if (composer.dismiss() && key.name === 'escape') return;
       if (key.name === 'ctrl+c' && !isEmpty) composer.clear();
-      else session?.abort();
+      else driver?.abort();
     } else if (key.name === 'ctrl+d' && isEmpty) this.terminal.end(0);
-    else if (key.name === 'shift+tab') session?.cycleMode();
+    else if (key.name === 'shift+tab') driver?.cycleMode();
     else if (key.name === 'ctrl+o') this.setExpanded(!this.transcript.isExpanded);
     else if (key.name === 'ctrl+l') this.setExpanded(this.transcript.isExpanded);
     else if (key.name === 'ctrl+g') void this.editExternally();
     else if (key.name === 'alt+up' || (key.name === 'up' && isEmpty && this.queued.length > 0)) {
-      composer.restore(session?.withdraw() ?? this.held.splice(0));
+      composer.restore(driver?.withdraw() ?? this.held.splice(0));
     } else this.edit(key);
   }
 
@@ -170,9 +171,9 @@ export class Chat implements Program {
   }
 
   private submit(line: string): boolean {
-    if (!this.session) return this.held.push(line) > 0;
+    if (!this.driver) return this.held.push(line) > 0;
     this.historyFile?.append(line);
-    return this.session.submit(line);
+    return this.driver.submit(line);
   }
 
   /** What is still on the screen is replaced. What has scrolled off cannot be, so it is printed again below. */
@@ -186,10 +187,10 @@ export class Chat implements Program {
 
   private async editExternally(): Promise<void> {
     try {
-      const { editExternally } = await import('./editor/external-editor.ts');
-      await this.terminal.lend(
-        async () => (this.composer.draft = await editExternally(this.composer.draft, this.host)),
-      );
+      await this.terminal.lend(async () => {
+        const { editExternally } = await import('./editor/external-editor.ts');
+        this.composer.draft = await editExternally(this.composer.draft, this.host);
+      });
     } catch (error) {
       this.dialogs.notify({ level: 'error', text: messageOf(error) });
     }

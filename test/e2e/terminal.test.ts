@@ -161,6 +161,16 @@ test('!, @ and Shift+Tab', async () => {
   expect(model.sent()).toMatch(/42.*see @src\/notes.md.*PAPAYA/);
 });
 
+test('a message queued during a command of your own is sent when it ends', async () => {
+  const { terminal, world, model } = await open([], { args: ['!until test -e go; do sleep 0.05; done; echo KIWI'] });
+  await terminal.waitFor('Running bash');
+  terminal.submit('explain');
+  await terminal.waitFor('1 queued');
+  world.write('go', '');
+  await terminal.waitFor('DONE');
+  expect(model.sent()).toMatch(/KIWI.*KIWI.*explain/);
+});
+
 test('Ctrl+G edits the draft in $EDITOR, and Ctrl+R finds it in the next run', async () => {
   const files = { 'my editor.sh': 'read word; printf "%s\\n" "$(cat "$1") $word" > "$1"' };
   const { terminal, world, model } = await open([], { files, env: { EDITOR: 'echo EDITING; sh "my editor.sh"' } });

@@ -56,6 +56,11 @@ test.each([
   }
 });
 
+test('deep nesting does not multiply styles', () => {
+  const canvas = canvasOf(60, { level: 2 });
+  expect(rowsOf([`${'*'.repeat(200)}a${'*'.repeat(200)}`], canvas)).toEqual([canvas.theme.bold('a')]);
+});
+
 test('a comment is highlighted across its lines, and the code after it is not', async () => {
   const canvas = canvasOf(60, { level: 2 });
   const { muted, keyword } = canvas.theme;

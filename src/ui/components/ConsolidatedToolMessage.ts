@@ -25,7 +25,7 @@ const VERBS = new Map([
   ['activate_skill', 'Skill'],
 ]);
 
-export const verbOf = ({ name }: CallSummary): string => VERBS.get(name) ?? safeLine(name.replace(/^mcp_/, ''));
+const verbOf = ({ name }: CallSummary): string => VERBS.get(name) ?? safeLine(name.replace(/^mcp_/, ''));
 
 const label = (call: CallSummary, theme: Theme) => theme.kinds[call.kind](theme.bold(verbOf(call)));
 

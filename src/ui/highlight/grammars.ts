@@ -37,7 +37,7 @@ const GRAMMARS: Record<string, Loader> = {
   'yaml yml': () => import('highlight.js/lib/languages/yaml'),
 };
 
-export interface Grammar {
+interface Grammar {
   name: string;
   load: Loader;
 }

@@ -7,7 +7,7 @@ const MAX_LINE_LENGTH = 500;
 const MAX_CONTEXT_LINES = 8;
 const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&#x27;': "'" };
 
-export interface HighlightedLine {
+interface HighlightedLine {
   styled: string;
   /** What to pass with the next line: the lines of a comment or string that is still open. */
   context: readonly string[];

@@ -8,18 +8,20 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 export const styleInline = (tokens: readonly Token[], theme: Theme): string =>
   tokens.map((token) => styleToken(token as MarkedToken, theme)).join('');
 
+/** A style is not applied again inside itself, or deep nesting would multiply its codes. */
+const within = (style: 'bold' | 'italic' | 'struck', tokens: readonly Token[], theme: Theme): string =>
+  theme[style](styleInline(tokens, { ...theme, [style]: String }));
+
 function styleToken(token: MarkedToken, theme: Theme): string {
   switch (token.type) {
     case 'strong':
       // Nobody means `__init__` to be bold.
-      return /^__\w+__$/.test(token.raw) ? token.raw : theme.bold(styleInline(token.tokens, theme));
+      return /^__\w+__$/.test(token.raw) ? token.raw : within('bold', token.tokens, theme);
     case 'em':
-      return theme.italic(styleInline(token.tokens, theme));
+      return within('italic', token.tokens, theme);
     case 'del':
       // Single tildes are far more often paths and estimates.
-      return theme.hasStyles && token.raw.startsWith('~~')
-        ? theme.struck(styleInline(token.tokens, theme))
-        : safe(token.raw);
+      return theme.hasStyles && token.raw.startsWith('~~') ? within('struck', token.tokens, theme) : safe(token.raw);
     case 'codespan':
       return theme.hasStyles ? theme.accent(safe(token.text)) : safe(token.raw);
     case 'link':

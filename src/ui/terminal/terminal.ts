@@ -110,6 +110,7 @@ export class Terminal {
   }
 
   private onKey(key: Key): void {
+    if (!this.restoreModes) return;
     if (key.name === 'background') this.theme = createTheme(colourLevel(this.host.env), isLight(key.text ?? ''));
     else if (key.name === 'ctrl+z') this.suspend();
     else this.program?.onKey(key);

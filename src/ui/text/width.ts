@@ -8,7 +8,7 @@ export const STYLE = /\x1b\[[\d;]*m/g;
 /** Latin, Greek, Cyrillic and the symbols that we draw with: each is one grapheme, one column wide. */
 const NARROW = /^[ -~\xa0-\xac\xae-\u02ff\u0370-\u0482\u2010-\u2027←-↓↳─-◼⠀-⣿✓✗❯−∴⋮]*$/;
 const INVISIBLE = /[\p{Default_Ignorable_Code_Point}\p{Cc}\p{Cf}\p{Cs}\p{Mn}\p{Me}]/gu;
-const EMOJI = /^(?:\p{Emoji_Presentation}|\p{Emoji}(?:[\ufe0f\u200d\u20e3]|\p{Emoji_Modifier}))/u;
+const EMOJI = /^(?:\p{Emoji_Presentation}|\p{Emoji}(?:\ufe0f|\u200d|\u20e3|\p{Emoji_Modifier}))/u;
 /** What takes room of its own after the first character of a grapheme. */
 const SPACING = /[\p{Mc}\uff00-\uffef]/u;
 /** On Node 20, the cost of each segment grows with the length of the whole text. */

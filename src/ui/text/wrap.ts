@@ -10,10 +10,10 @@ export function rowStarts(line: string, width: number, byWord = true): number[] 
     const isGap = byWord && grapheme === ' ';
     if (size > 1 || !byWord) [wordStart, wordWidth] = [at, 0];
     if (!isGap && column > 0 && column + size > width) {
-      const canMoveWord = wordWidth + size <= width;
-      starts.push(canMoveWord ? wordStart : at);
-      column = canMoveWord ? wordWidth : 0;
-      [wordStart, wordWidth] = [at - (canMoveWord ? at - wordStart : 0), column];
+      // A word that is longer than a row is broken here.
+      if (wordWidth + size > width) [wordStart, wordWidth] = [at, 0];
+      starts.push(wordStart);
+      column = wordWidth;
     }
     at += grapheme.length;
     column += size;

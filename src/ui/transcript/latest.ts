@@ -2,7 +2,7 @@ import { textOf } from '../../conversation/messages.ts';
 import { count } from '../../platform/text.ts';
 import type { Entry } from './reducer.ts';
 
-export interface Limit {
+interface Limit {
   entries: number;
   characters: number;
 }

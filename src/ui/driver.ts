@@ -20,11 +20,11 @@ interface FrontEnd {
   onChange: () => void;
 }
 
-export class Session implements CompletionSource {
+export class Driver implements CompletionSource {
   private readonly runningCommands = new Set<AbortController>();
 
   constructor(
-    readonly agent: Agent,
+    private readonly agent: Agent,
     private readonly frontEnd: FrontEnd,
   ) {}
 
@@ -39,8 +39,8 @@ export class Session implements CompletionSource {
     // A command such as /resume may be about to replace the conversation.
     const mustWait = isShell ? this.isWorking : !isCommand && this.isWorking && !this.agent.isBusy;
     if (mustWait) this.frontEnd.prompter.notify({ level: 'info', text: 'Wait for this to finish, or press Esc.' });
-    else if (isCommand) void this.report(this.runCommand(line));
-    else if (isShell) void this.report(this.runTurn(this.agent.runShell(line.slice(1).trim())));
+    else if (isCommand) void this.whileRunning((signal) => this.runCommand(line, signal));
+    else if (isShell) void this.whileRunning((signal) => this.runShell(line.slice(1).trim(), signal));
     else this.send({ typed: line });
     return !mustWait;
   }
@@ -74,41 +74,38 @@ export class Session implements CompletionSource {
 
   private send(prompt: Prompt): void {
     if (this.agent.isBusy) this.agent.steer(prompt);
-    else void this.report(this.runTurn(this.agent.send(prompt)));
+    else void this.agent.send(prompt).then(() => this.frontEnd.onUnsent(this.withdraw()));
   }
 
-  private async runTurn(turn: Promise<unknown>): Promise<void> {
-    await turn;
-    this.frontEnd.onUnsent(this.withdraw());
+  private async runShell(command: string, signal: AbortSignal): Promise<void> {
+    await this.agent.runShell(command);
+    if (signal.aborted) this.frontEnd.onUnsent(this.withdraw());
+    else for (const prompt of this.agent.withdraw()) this.send(prompt);
   }
 
-  private async runCommand(line: string): Promise<void> {
+  private async runCommand(line: string, signal: AbortSignal): Promise<void> {
     const { prompter, transcript, ownCommands } = this.frontEnd;
-    const running = new AbortController();
     let isEchoed = false;
-    // Not sooner, because a command that gives a prompt is shown as that prompt.
+    // The line is not echoed sooner, because a command that gives a prompt is shown as that prompt.
     function print(text: string) {
       if (!isEchoed) transcript.add({ type: 'command', text: line });
       isEchoed = true;
       transcript.add({ type: 'markdown', text });
     }
-    this.runningCommands.add(running);
-    try {
-      const prompt = await runCommand(
-        line,
-        { agent: this.agent, prompter, signal: running.signal, print },
-        ownCommands,
-      );
-      if (prompt && !running.signal.aborted) this.send(prompt);
-    } catch (error) {
-      if (!running.signal.aborted) throw error;
-    } finally {
-      this.runningCommands.delete(running);
-    }
+    const prompt = await runCommand(line, { agent: this.agent, prompter, signal, print }, ownCommands);
+    if (prompt && !signal.aborted) this.send(prompt);
   }
 
-  private async report(work: Promise<void>): Promise<void> {
-    await work.catch((error) => this.frontEnd.prompter.notify({ level: 'error', text: messageOf(error) }));
+  /** Runs a command so that the user can stop it, and is told if it fails. */
+  private async whileRunning(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+    const running = new AbortController();
+    this.runningCommands.add(running);
+    try {
+      await work(running.signal);
+    } catch (error) {
+      if (!running.signal.aborted) this.frontEnd.prompter.notify({ level: 'error', text: messageOf(error) });
+    }
+    this.runningCommands.delete(running);
     this.frontEnd.onChange();
   }
 }
