@@ -5,7 +5,7 @@ import { parse } from 'csv-parse/sync';
 import { UsageError } from '../../platform/errors.ts';
 import { count, oneLine } from '../../platform/text.ts';
 import { MAX_ROW_LENGTH, piecesOf, type InputText } from './input-text.ts';
-import { assertColumns, columnName, type Table, type TableRow } from './table.ts';
+import { assertColumns, columnsOf, type Table, type TableRow } from './table.ts';
 
 const SEPARATORS = [',', ';', '\t', '|'];
 /** For a file of one column, whose commas and semicolons are all text. */
@@ -36,16 +36,15 @@ const isFilled = (cell: string) => cell.trim() !== '';
 
 function layoutWith(options: Options, start: string, wanted: string[]): Layout {
   const records = parse(start, { ...options, to: MAX_TITLE_ROWS + 1, skip_records_with_error: true });
-  const found = records.findIndex((cells) => wanted.every((name) => cells.map(columnName).includes(name)));
+  const found = records.findIndex((cells) => wanted.every((name) => columnsOf(cells, wanted).includes(name)));
   const isTitle = (cells: string[]) => cells.filter(isFilled).length === 1;
   const titles = found > 0 && records.slice(0, found).every(isTitle) ? found : 0;
   const header = records[titles] ?? [];
-  if (header.length === 1)
-    return { options: { ...options, delimiter: NO_SEPARATOR }, columns: header.map(columnName), titles };
-  // Typed by hand, with a space after each separator.
-  const ltrim = options.ltrim ?? header.slice(1).every((cell) => cell.startsWith(' '));
-  if (ltrim && !options.ltrim) return layoutWith({ ...options, ltrim }, start, wanted);
-  return { options, columns: header.map(columnName), titles };
+  const columns = columnsOf(header, wanted);
+  if (header.length <= 1) return { options: { ...options, delimiter: NO_SEPARATOR }, columns, titles };
+  // As typed by hand, with a space after each separator.
+  const isSpaced = !options.ltrim && header.slice(1).every((cell) => cell.startsWith(' '));
+  return isSpaced ? layoutWith({ ...options, ltrim: true }, start, wanted) : { options, columns, titles };
 }
 
 /** The layout whose header has the most of `wanted` and, of those, the most columns. */

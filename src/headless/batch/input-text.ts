@@ -57,6 +57,19 @@ export async function* linesOf(text: Omit<InputText, 'start'>, limit = MAX_ROW_L
   if (unfinished) yield unfinished;
 }
 
+/** UTF-8 with a few stray bytes would pass for Windows-1252, and every accented letter in it would be garbled. */
+async function assertNotMixed(path: string): Promise<void> {
+  const letters = { sound: 0, broken: 0 };
+  let [number, firstBroken] = [0, 0];
+  for await (const line of linesOf({ path, encoding: 'utf-8' })) {
+    number += 1;
+    for (const [letter] of line.matchAll(/\P{ASCII}/gu)) letters[letter === '\ufffd' ? 'broken' : 'sound'] += 1;
+    if (letters.broken > 0) firstBroken ||= number;
+  }
+  if (letters.sound < letters.broken) return;
+  throw new UsageError(`${path} is UTF-8, but line ${firstBroken} is not. Mend that line, or save the file again.`);
+}
+
 /** Throws UsageError for anything but a file of text. */
 export async function openText(path: string): Promise<InputText> {
   const stats = await unlessMissing(stat(path));
@@ -65,6 +78,7 @@ export async function openText(path: string): Promise<InputText> {
   const encoding = await findEncoding(path);
   for await (const start of piecesOf({ path, encoding })) {
     if (start.includes('\0')) throw new UsageError(`${path} is not text. Save it as CSV or JSON Lines.`);
+    if (encoding === 'windows-1252') await assertNotMixed(path);
     return { path, encoding, start };
   }
   throw new UsageError(`${path} is empty.`);

@@ -4,39 +4,42 @@ import { messageOf, UsageError } from '../../platform/errors.ts';
 import { isObject } from '../../platform/json.ts';
 import { oneLine } from '../../platform/text.ts';
 import { linesOf, type InputText } from './input-text.ts';
-import { assertColumns, columnName, type Table, type TableRow } from './table.ts';
+import { assertColumns, columnsOf, type Table, type TableRow } from './table.ts';
 
 const MAX_COLUMNS_NAMED = 100;
 
 /** All but a string stays as it is written, since a long number would lose digits as a JavaScript one. */
-function cellOf(source: string, { type, value, offset, length }: Node): string {
+function textOf(source: string, { type, value, offset, length }: Node): string {
   return type === 'string' ? String(value) : type === 'null' ? '' : source.slice(offset, offset + length);
 }
 
-function rowOf(source: string, line: number): TableRow {
+function rowOf(source: string, line: number, wanted: string[]): TableRow {
   try {
     if (!isObject(JSON.parse(source))) return { line, problem: 'It is not a JSON object.' };
-    const cells = new Map<string, string>();
-    for (const { children: [key, value] = [] } of parseTree(source)?.children ?? []) {
-      if (key && value) cells.set(columnName(String(key.value)), cellOf(source, value));
-    }
-    return { line, cells };
+    const pairs = (parseTree(source)?.children ?? []).map(({ children = [] }) =>
+      children.map((node) => textOf(source, node)),
+    );
+    const columns = columnsOf(
+      pairs.map(([key = '']) => key),
+      wanted,
+    );
+    return { line, cells: new Map(columns.map((name, index) => [name, pairs[index]?.[1] ?? ''])) };
   } catch (error) {
     return { line, problem: `It is not valid JSON: ${oneLine(messageOf(error), 200)}` };
   }
 }
 
-async function* rowsOf(text: InputText): AsyncGenerator<TableRow> {
+async function* rowsOf(text: InputText, wanted: string[]): AsyncGenerator<TableRow> {
   let line = 0;
   for await (const source of linesOf(text)) {
     line += 1;
-    if (source.trim()) yield rowOf(source.trim(), line);
+    if (source.trim()) yield rowOf(source.trim(), line, wanted);
   }
 }
 
 /** Throws UsageError unless each of `wanted` is a key in some row. */
 export async function openJsonLines(text: InputText, wanted: string[]): Promise<Table> {
-  const table = { warnings: [], rows: () => rowsOf(text) };
+  const table = { warnings: [], rows: () => rowsOf(text, wanted) };
   const columns = new Set<string>();
   for await (const row of table.rows()) {
     for (const name of 'cells' in row ? row.cells.keys() : []) {

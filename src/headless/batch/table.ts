@@ -14,6 +14,14 @@ export interface Table {
 /** The form in which names in a header, a template and a flag are compared. */
 export const columnName = (text: string): string => text.replace(/\s+/g, ' ').trim().normalize();
 
+/** The names in a header. One that differs from a wanted name only in letter case is spelled as it is wanted. */
+export function columnsOf(header: string[], wanted: string[]): string[] {
+  const names = header.map(columnName);
+  const missing = wanted.filter((name) => !names.includes(name));
+  const respelled = (name: string) => missing.find((other) => other.toLowerCase() === name.toLowerCase()) ?? name;
+  return names.map((name) => (wanted.includes(name) ? name : respelled(name)));
+}
+
 /** Throws UsageError unless all of `wanted` are among `columns`. */
 export function assertColumns(path: string, wanted: string[], columns: string[]): void {
   const missing = wanted.find((name) => !columns.includes(name));

@@ -30,6 +30,7 @@ test.each([
   ['a sep= line', 'sep=:\nname:note\nZoë:5 €, net\nBo:"two\nlines"'],
   ['blank rows and empty columns', '\n,,,\nname,note,,\nZoë,"5 €, net",,\n,,,\n \nBo,"two\nlines"\n,,,\n'],
   ['a title', `People,\n\n${CLEAN}`],
+  ['names in capitals', CLEAN.replace('name,note', 'NAME,Note')],
   ['padded names', CLEAN.replace('name,note', ' name\u00a0,note ')],
   ['a space after each comma', 'name, note\nZoë, "5 €, net"\nBo, "two\nlines"\n'],
 ])('reads CSV with %s', async (_, content) => {
@@ -76,7 +77,7 @@ test('JSON values keep their spelling, and a bad line fails alone', async () => 
   const lines = [
     '{"name": 12345678901234567890, "note": {"a": [1.10]}}',
     '',
-    '{"name": "a\u2028b", "note": null}',
+    '{"Name": "a\u2028b", "NOTE": "other", "note": null}',
     '{"name": "cut',
     '[1]',
     '{"name": "only"}',
@@ -125,6 +126,7 @@ test.each([
   ['name,note\na,b\nc,"d\ne,f', {}, 'from row 2 on. A quote is never closed.'],
   ['[\n{"name": "a"},\n]', { name: 'rows.json' }, 'one JSON object a line'],
   ['PK\x03\x04\x14\0\0\0', { name: 'rows.xlsx' }, 'Save it as CSV'],
+  [Buffer.concat([Buffer.from(CLEAN), Buffer.from('é,x', 'latin1')]), {}, 'is UTF-8, but line 5 is not'],
   ['', {}, 'is empty'],
   [CLEAN, { template: 'Hello {name}' }, 'has no placeholder'],
 ])('refuses %j with %j', async (content, options, message) => {
