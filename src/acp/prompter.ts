@@ -6,7 +6,7 @@ import { isObject } from '../platform/json.ts';
 import { plain } from '../platform/markdown.ts';
 import { randomId } from '../sessions/session.ts';
 import type { Editor } from './editor.ts';
-import { diffOf, markdownContent, rawContent, toolCallOf } from './tool-call.ts';
+import { diffOf, markdownContent, rawContent, spelledOut, toolCallOf } from './tool-call.ts';
 
 /** A permission request shows a button for each option. */
 const MAX_BUTTONS = 12;
@@ -14,7 +14,7 @@ const MAX_BUTTONS = 12;
 type ApprovalOption = acp.PermissionOption & { optionId: ApprovalAnswer['choice'] };
 
 function approvalOptions(rules: string[]): ApprovalOption[] {
-  const named = rules.join(', ');
+  const named = spelledOut(rules.join(', '));
   const lasting: ApprovalOption[] = [
     { optionId: 'session', kind: 'allow_always', name: `Allow ${named} for this session` },
     { optionId: 'always', kind: 'allow_always', name: `Always allow ${named}` },
@@ -30,7 +30,7 @@ function previewOf({ call, preview, reason }: ApprovalRequest): acp.ToolCallCont
   const why = reason ? [markdownContent(plain(reason))] : [];
   if (!preview) return why;
   if (preview.type === 'diff') return [...why, ...(diffOf(preview, call.path ?? preview.path).content ?? [])];
-  return [...why, rawContent(preview.type === 'command' ? preview.command : preview.text)];
+  return [...why, rawContent(spelledOut(preview.type === 'command' ? preview.command : preview.text))];
 }
 
 export class EditorPrompter implements Prompter {
@@ -87,7 +87,7 @@ export class EditorPrompter implements Prompter {
       ...labels.map((name, at) => ({ optionId: String(at), name, kind: 'allow_once' as const })),
       { optionId: 'dismiss', name: 'Dismiss', kind: 'reject_once' },
     ];
-    const content = detail ? [rawContent(detail)] : [];
+    const content = detail ? [rawContent(spelledOut(detail))] : [];
     return (await this.askPermission({ toolCallId: randomId(), title, kind: 'other', content }, options, signal))
       ?.optionId;
   }

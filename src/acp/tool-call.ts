@@ -17,8 +17,12 @@ const KINDS: Record<ToolKind, acp.ToolKind> = {
   agent: 'think',
 };
 
+/** For what the user must judge. Stripping an escape sequence would hide the command within it, so it is spelt out. */
+export const spelledOut = (text: string): string =>
+  text.replace(/(?![\n\t])[\p{Cc}\p{Cf}]/gu, (hidden) => `\\u{${hidden.codePointAt(0)?.toString(16)}}`);
+
 export function toolCallOf({ key, name, kind, subject, path }: CallSummary): acp.ToolCall {
-  const title = stripControl(oneLine(name === 'bash' && subject ? subject : `${name} ${subject}`, 200));
+  const title = spelledOut(oneLine(name === 'bash' && subject ? subject : `${name} ${subject}`, 200));
   return { toolCallId: key, name, title, kind: KINDS[kind], locations: path ? [{ path }] : [] };
 }
 

@@ -7,7 +7,7 @@ import { isAlive, PROJECT_CONFIG, until, USER_CONFIG, World } from '../support/w
 const FILE_SERVER = fileURLToPath(
   new URL('../../node_modules/@modelcontextprotocol/server-filesystem/dist/index.js', import.meta.url),
 );
-const PIXEL = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==';
+const IMAGE = 'iVBORw0KGgoAAAANSUhEUgAAAAgAAAAICAAAAADhZOFXAAAADElEQVR4nGNgoA4AAABIAAEuuDx+AAAAAElFTkSuQmCC';
 const SLEEPER = call('bash', { command: 'echo $$ > pid; echo started; exec sleep 600' });
 const never = () => new Promise(() => {});
 const todo = (content, status) => ({ id: content, content, status, priority: 'high' });
@@ -95,6 +95,25 @@ test('"always" names its rule; a rejection, a failed request and an unanswered o
   expect(['a', 'b', 'c', 'd'].filter(world.exists)).toEqual(['c']);
 });
 
+test('an approval shows all of a command, and /undo does not repeat the history', async () => {
+  const world = new World();
+  await world.script([
+    call('bash', { command: 'touch a \x1b]; touch b \x07' }),
+    call('write_file', { file_path: 'new.txt', content: 'x' }),
+  ]);
+  const first = ({ options }) => pick(options[0].name)({ options });
+  const editor = await startEditor(world, { answers: [pick('Reject'), first, first, first] });
+  const id = await editor.open();
+  await editor.prompt(id, 'go');
+  expect(editor.asked[0].toolCall.content.at(-1).content.text).toContain('touch a \\u{1b}]; touch b \\u{7}');
+  await editor.prompt(id, 'more');
+  await editor.prompt(id, '/undo');
+  expect(world.exists('new.txt')).toBe(true);
+  await editor.prompt(id, '/undo');
+  expect(world.exists('new.txt')).toBe(false);
+  expect(editor.calls().flatMap(({ name }) => name ?? [])).toEqual(['bash', 'write_file']);
+});
+
 test("a sub-agent's approval is shown as a call of its own, and ended", async () => {
   const world = new World();
   await world.script([
@@ -141,9 +160,9 @@ test("takes images, linked files, embedded text and the editor's MCP servers", a
     'Compare',
     { type: 'resource_link', name: 'notes', uri: pathToFileURL(world.path('my notes.txt')).href },
     { type: 'resource', resource: { uri: 'file:///selection.ts', text: 'EMBEDDED' } },
-    { type: 'image', mimeType: 'image/png', data: PIXEL },
+    { type: 'image', mimeType: 'image/png', data: IMAGE },
   );
-  for (const part of ['LINKED', 'EMBEDDED', `data:image/png;base64,${PIXEL}`]) expect(model.sent()).toContain(part);
+  for (const part of ['LINKED', 'EMBEDDED', `data:image/png;base64,${IMAGE}`]) expect(model.sent()).toContain(part);
   // A turn does not wait long for a server, so on a slow machine only a later one has its tools.
   await until('the tool', async () => {
     model.steps.push(call('mcp_files_read_text_file', { path: world.path('served.txt') }));
