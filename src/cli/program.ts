@@ -22,9 +22,11 @@ const SUBCOMMANDS: Record<string, () => Promise<AddCommand>> = {
 
 function subcommandsFor(args: string[]): string[] {
   const names = Object.keys(SUBCOMMANDS);
-  if (args.includes('--help') || args.includes('-h')) return names;
-  // With --print, a word such as "init" is the prompt.
-  return args.includes('--print') || args.includes('-p') ? [] : names.filter((name) => args.includes(name));
+  const own = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
+  if (own.includes('--help') || own.includes('-h')) return names;
+  // With --print, a word such as "init" is the prompt, unless it comes first.
+  const isPrinting = own.some((arg) => /^(--print|-c?pc?)$/.test(arg));
+  return names.filter((name) => (isPrinting ? own[0] === name : own.includes(name)));
 }
 
 const logLevelOption = () => oneOf('--log-level <level>', 'how much is logged', LOG_LEVELS);

@@ -6,7 +6,7 @@ const ADDITIVE = new Set<string | undefined>(['permissions', 'hooks']);
 
 /** A server entry that says where the server is stands alone; one that does not adjusts the entry below. */
 const isWholeServer = (path: string[], entry: object) =>
-  path[0] === 'mcp' && path.length === 3 && ('command' in entry || 'url' in entry);
+  path[0] === 'mcp' && path.length === 3 && ['command', 'url', 'serverUrl', 'httpUrl'].some((key) => key in entry);
 
 function merge(below: unknown, above: unknown, path: string[]): unknown {
   if (Array.isArray(below) && Array.isArray(above) && ADDITIVE.has(path[0])) return below.concat(above);

@@ -1,0 +1,33 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { KEYS, openTerminal } from '../../test/support/terminal.ts';
+
+const PROBE = 'ж';
+
+/** Starts a program in a 120×40 terminal, and times it until it shows a typed letter and, if given, the text `shown`. */
+export async function launch(world, argv, shown = '') {
+  // Without echo, only the program can show the letter. It waits for a line, so that the clock starts before it does.
+  const command = ['sh', '-c', 'stty -echo; echo waiting; read go; exec "$@"', '-', ...argv];
+  const terminal = openTerminal(world, [], { columns: 120, rows: 40, command });
+  terminal.emulator.onData((answer) => terminal.type(answer));
+  await terminal.waitFor('waiting');
+  const start = performance.now();
+  terminal.type('\r');
+  for (let waited = 0; !terminal.screen().includes(PROBE) || !terminal.screen().includes(shown); waited += 1) {
+    if (waited > 20_000) throw new Error(`${argv.at(-1)} did not start:\n${terminal.screen()}`);
+    if (waited % 5 === 0) terminal.type(PROBE);
+    await sleep(2);
+  }
+  const readyMs = performance.now() - start;
+
+  await sleep(1500); // Some agents take keys before they can take a prompt.
+  while (terminal.screen().includes(PROBE)) {
+    terminal.type(KEYS.backspace.repeat(10));
+    await sleep(50);
+  }
+  async function submit(text) {
+    terminal.type(text);
+    await sleep(250);
+    terminal.type('\r');
+  }
+  return { ...terminal, readyMs, submit };
+}

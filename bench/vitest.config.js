@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['bench/*.ts'],
+    fileParallelism: false,
+    disableConsoleIntercept: true,
+    reporters: ['dot'],
+    testTimeout: 1_200_000,
+    execArgv: ['--expose-gc'],
+  },
+});
