@@ -39,7 +39,8 @@ export class ResponsesReader implements ReplyReader {
       case 'response.reasoning_summary_text.delta':
       case 'response.reasoning_text.delta':
         this.hasReasoning = true;
-        return yield { type: 'reasoning', text: delta };
+        yield { type: 'reasoning', text: delta };
+        return;
       case 'response.output_item.added':
         if (item.type === 'function_call') this.openCalls.set(event.output_index, { ...item });
         return;
