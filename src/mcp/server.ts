@@ -57,8 +57,8 @@ export class McpServer implements ServerControl {
   }
 
   /** Connects, unless the config disables it. The outcome is in `status`. */
-  async start(): Promise<void> {
-    if (isEnabled(this.config)) await this.connect();
+  async start(after?: Promise<void>): Promise<void> {
+    if (isEnabled(this.config)) await this.connect({ after });
   }
 
   /** Tells the user why it is not connected, if it should be. */
@@ -157,12 +157,14 @@ export class McpServer implements ServerControl {
   }
 
   /** Never rejects: the outcome is the state. Callers at the same time share one attempt. */
-  private connect({ afresh = false } = {}): Promise<void> {
+  private connect({ afresh = false, after = Promise.resolve() } = {}): Promise<void> {
     const { signal } = this.enabled;
     const attempt = async () => {
       this.enter('connecting');
       if (this.connection) this.retire(this.connection);
       try {
+        await after;
+        signal.throwIfAborted();
         const { settings, ...means } = this.setup;
         const { connect } = await import('./connection/negotiate.ts');
         const onLost = (connection: Connection, reason: string) => void this.recover(connection, reason);

@@ -1,4 +1,5 @@
 // The MCP servers of one agent. Nothing here loads the SDK: a server does that when it first connects.
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
 import { textPart, type ContentPart } from '../conversation/messages.ts';
 import type { Prompter } from '../conversation/prompter.ts';
@@ -15,26 +16,33 @@ import type { Mcp, McpOptions, McpPrompt, McpResource } from './types.ts';
 import { waitAtMost } from '../platform/waiting.ts';
 
 const ATTENDED_WAIT_MS = 3000;
+/** Loading the SDK holds the thread for a tenth of a second, so the prompt gets to be drawn first. */
+const HEAD_START_MS = 200;
 
 /** Returns at once. The servers connect in the background, side by side. */
 export function startMcp({ servers, ...services }: McpOptions): Mcp {
-  const started = Object.entries(servers).map(([name, config]) => new McpServer(name, config, services));
-  for (const server of started) void server.start().then(() => server.reportFailure());
-  return new McpServers(started, services.prompter);
+  const configured = Object.entries(servers).map(([name, config]) => new McpServer(name, config, services));
+  return new McpServers(configured, services.prompter);
 }
 
 class McpServers implements Mcp {
   private readonly toolbox: Toolbox;
   private readonly namedAsSlow = new Set<McpServer>();
+  private readonly headStart = new AbortController();
 
   constructor(
     readonly servers: readonly McpServer[],
     private readonly prompter: Prompter,
   ) {
     this.toolbox = new Toolbox(servers);
+    const after = sleep(prompter.isInteractive ? HEAD_START_MS : 0, undefined, { signal: this.headStart.signal }).catch(
+      () => {},
+    );
+    for (const server of servers) void server.start(after).then(() => server.reportFailure());
   }
 
   async ready(signal: AbortSignal): Promise<void> {
+    this.headStart.abort();
     // A server that has kept the user waiting once does not get to do it before every turn.
     const awaited = this.servers.filter(
       (server) => !this.namedAsSlow.has(server) || server.status.state !== 'connecting',
@@ -90,6 +98,7 @@ class McpServers implements Mcp {
   }
 
   async close(): Promise<void> {
+    this.headStart.abort();
     await Promise.all(this.servers.map((server) => server.disable()));
   }
 }

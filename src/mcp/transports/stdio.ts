@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { ReadBuffer, serializeMessage, type JSONRPCMessage } from '@modelcontextprotocol/client';
+import forPlatform from 'cross-spawn/lib/parse.js';
 import { codeOf, messageOf } from '../../platform/errors.ts';
 import type { Host } from '../../platform/host.ts';
 import { ProcessTree } from '../../platform/process-tree.ts';
@@ -40,7 +41,9 @@ export class StdioTransport implements ServerTransport {
     if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
       throw new LaunchError(`Its working folder ${cwd} does not exist.`);
     }
-    this.tree = new ProcessTree(command, args, { cwd, env: { ...this.host.env, ...env }, stdio: 'pipe' });
+    // On Windows, commands such as npx are batch files, which only cmd.exe can run.
+    const launch = forPlatform(command, args, { cwd, env: { ...this.host.env, ...env }, stdio: 'pipe' });
+    this.tree = new ProcessTree(launch.command, launch.args, launch.options);
     const { child } = this.tree;
     this.drained = new Promise((resolve) => child.on('close', resolve));
     child.on('exit', (code, signal) => {

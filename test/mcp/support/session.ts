@@ -62,6 +62,7 @@ export function start(world, servers, { prompter = scriptedPrompter(), host = wo
 /** Starts one server, named `fx`, and waits until it has connected or failed. */
 export async function connect(world, config, options) {
   const session = start(world, { fx: config }, options);
+  await session.mcp.ready(AbortSignal.abort());
   await until('the server to settle', () => session.server.status.state !== 'connecting', 50_000);
   return session;
 }
