@@ -14,6 +14,9 @@ const REPLACED = {
   // Ink stops drawing live when CI is set, but we are interactive whenever there is a terminal.
   'is-in-ci': 'export default false;',
   'react-devtools-core': 'export default {};',
+  // The MCP SDK's default validator is all of Ajv. It needs one only for output schemas, and we keep none.
+  '@modelcontextprotocol/client/_shims':
+    'export const CORS_IS_POSSIBLE = false; export class DefaultJsonSchemaValidator {}',
 };
 
 const replaceModules = {

@@ -51,7 +51,9 @@ async function applyFlags(host: Host, flags: ChoiceFlags, scope: Scope): Promise
   }
   const { providerId, modelId } = parseRef(provider === undefined ? model : `${provider}/${model.trim()}`, config);
   const context = { host, settings, scope, credentials: createCredentialStore(host) };
-  const { notes } = await saveChoice(context, { providerId, modelId, baseURL, api, key });
+  // As in ProtoAgent 0.1, except that a project's file, which may get committed, never holds a key.
+  const keepsKeyInFile = scope === 'user';
+  const { notes } = await saveChoice(context, { providerId, modelId, baseURL, api, key, keepsKeyInFile });
   print(notes.join('\n'));
 }
 
@@ -63,7 +65,7 @@ export function addConfigureCommand(program: Command, host: Host): void {
     .option('--user', 'for all your projects (the default with flags)')
     .option('--provider <id>', 'a built-in provider, one in your config, or a new one with --base-url')
     .option('--model <id>', "the provider's id for the model")
-    .option('--api-key <key>', 'saved in the credential store; a ${VARIABLE} is saved in the config')
+    .option('--api-key <key>', 'a key or a ${VARIABLE}; with --project, a key goes to the credential store')
     .option('--base-url <address>', "the server's address")
     .addOption(oneOf('--api <format>', 'the wire format', APIS))
     .action((flags: ChoiceFlags & { project?: boolean; user?: boolean }) => {

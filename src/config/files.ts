@@ -1,6 +1,7 @@
 // Where the config files are, and how they are read and rewritten.
 import { join } from 'node:path';
 import { writePrivate } from '../platform/atomic-write.ts';
+import { UsageError } from '../platform/errors.ts';
 import { nameFor } from '../platform/hash.ts';
 import type { Host } from '../platform/host.ts';
 import { withLock } from '../platform/lock.ts';
@@ -20,12 +21,22 @@ export async function readSource(path: string): Promise<ConfigSource | undefined
 
 export const parseSource = ({ path, bytes }: ConfigSource): ParsedConfig => parseConfig(path, decodeUserText(bytes));
 
+function assertSound(source: ConfigSource): void {
+  parseSource(source);
+  const line =
+    decodeUserText(source.bytes)
+      .split('\n')
+      .findIndex((text) => text.includes('\ufffd')) + 1;
+  if (line > 0)
+    throw new UsageError(`${source.path}:${line}: a damaged character, which saving would lose. Mend it first.`);
+}
+
 /** Edits a config file as it is now, in its own encoding. A file that is or would become invalid is left alone. */
 export function editConfigFile(host: Host, scope: Scope, edits: ConfigEdit[]): Promise<ConfigSource> {
   const path = configPath(host, scope);
   return withLock(join(host.paths.data, 'locks', `config-${nameFor(path)}`), async () => {
     const old = await readSource(path);
-    if (old) parseSource(old);
+    if (old) assertSound(old);
     const text = edits.reduce((edited, edit) => applyEdit(path, edited, edit), old ? decodeUserText(old.bytes) : '');
     parseConfig(path, text);
     const source = { path, bytes: old ? encodeLike(old.bytes, text) : Buffer.from(text) };

@@ -12,7 +12,13 @@ export function encodingOf(bytes: Buffer): UserEncoding {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+  return isUtf8(bytes) || isMostlyUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+/** Taken for Windows-1252, a UTF-8 file with a stray byte would have every accented letter garbled. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const letters = bytes.toString().match(/\P{ASCII}/gu) ?? [];
+  return letters.filter((letter) => letter === '\ufffd').length <= letters.length / 2;
 }
 
 /** The text, without its byte-order mark. */

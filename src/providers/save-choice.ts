@@ -24,6 +24,8 @@ interface ModelChoice {
   contextWindow?: number;
   /** A key, or a `${VARIABLE}` that holds one. */
   key?: string;
+  /** The key goes into the config file rather than the credential store. A `${VARIABLE}` always does. */
+  keepsKeyInFile?: boolean;
 }
 
 export function checkNewProviderId(id: string): void {
@@ -59,8 +61,8 @@ export async function saveChoice(context: SaveContext, choice: ModelChoice): Pro
   const config = withAddress(settings.current, { providerId, baseURL: baseURL ?? inFile?.baseURL });
   checkProviderId(providerId, config);
   const key = choice.key === undefined ? undefined : cleanKey(choice.key, 'your input');
-  const isVariable = key?.includes('${');
-  const provider = key && !isVariable ? describeProvider(providerId, config, withoutOverrides(host.env)) : undefined;
+  const isInFile = choice.keepsKeyInFile || key?.includes('${');
+  const provider = key && !isInFile ? describeProvider(providerId, config, withoutOverrides(host.env)) : undefined;
 
   const ref = `${providerId}/${modelId}`;
   const edits: ConfigEdit[] = [{ path: ['model'], value: ref }];
@@ -68,7 +70,7 @@ export async function saveChoice(context: SaveContext, choice: ModelChoice): Pro
   if (baseURL) set(['baseURL'], baseURL);
   if (api) set(['api'], api);
   // A key that stayed in the file would be used in place of the new one.
-  if (key) set(['apiKey'], isVariable ? key : undefined);
+  if (key) set(['apiKey'], isInFile ? key : undefined);
   if (!inFile?.models?.[modelId]) set(['models', modelId], {});
   if (choice.contextWindow && !config.providers?.[providerId]?.models?.[modelId]?.contextWindow) {
     set(['models', modelId, 'contextWindow'], choice.contextWindow);

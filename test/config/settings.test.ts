@@ -88,6 +88,15 @@ describe('saving', () => {
     expect(world.read(USER_CONFIG)).toBe('{ "model": ');
   });
 
+  test('leaves a file with a stray byte alone, though it loads', async () => {
+    const bytes = Buffer.concat([Buffer.from('{ "model": "a/grüße"\n// '), Buffer.from([0xe9]), Buffer.from('\n}')]);
+    const world = new World({ [USER_CONFIG]: bytes });
+    const settings = await open(world);
+    expect(settings.current.model).toBe('a/grüße');
+    await expect(settings.update('user', setModel('a/b'))).rejects.toThrow('protoagent.jsonc:2: a damaged character');
+    expect(world.bytes(USER_CONFIG)).toEqual(bytes);
+  });
+
   test('from many at once loses nothing, and the file is private', async () => {
     const world = new World();
     const names = ['a', 'b', 'c', 'd', 'e'];

@@ -40,6 +40,14 @@ test('configure with flags sets up a project that then runs, and only the creden
   expect(filesHolding(world, KEY)).toEqual(['credentials.json']);
 });
 
+test("configure --api-key writes to the user's config, so the key also goes to PROTOAGENT_BASE_URL", async () => {
+  const [world, { url }] = [new World(), await startGuarded()];
+  await world.cli(['configure', '--user', '--provider', 'openai', '--model', 'm', '--api-key', KEY]);
+  world.env.PROTOAGENT_BASE_URL = url;
+  expect(await world.cli(['-p', 'hi'])).toMatchObject({ code: 0, stdout: 'Hello\n' });
+  expect(filesHolding(world, KEY)).toEqual(['protoagent.jsonc']);
+});
+
 test.each([
   [[], 'needs a terminal'],
   [['--provider', 'opnai', '--model', 'm'], 'Did you mean "openai"?'],
