@@ -15,7 +15,7 @@ import { usageOf, type LogRecord } from '../sessions/records.ts';
 import type { Session } from '../sessions/session.ts';
 import { overBudget, type Limits } from './budget.ts';
 import { Notes } from './notes.ts';
-import { toMessage, withFormat, type Prompt } from './prompt.ts';
+import { assertFits, toMessage, withFormat, type Prompt } from './prompt.ts';
 import { eventOf, replay } from './replay.ts';
 import type { Services } from './services.ts';
 import { Thread } from './thread.ts';
@@ -102,8 +102,10 @@ export class Agent {
     return this.runTurn(async (turn) => {
       this.rememberModel();
       await this.thread.start(turn.signal);
-      for (const message of await turn.arrivals()) this.session.add(message);
-      this.session.add(await toMessage(withFormat(prompt, answerFormat), this.services, turn));
+      for (const earlier of await turn.arrivals()) this.session.add(earlier);
+      const message = await toMessage(withFormat(prompt, answerFormat), this.services, turn);
+      assertFits(message, turn);
+      this.session.add(message);
       await this.services.mcp?.ready(turn.signal);
       for (let steps = 0; ;) {
         const outcome = await runLoop({ ...turn, answerFormat });

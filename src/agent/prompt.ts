@@ -1,5 +1,7 @@
-import type { AnswerFormat, Turn } from '../agentic-loop/turn.ts';
+import { messageTokens } from '../agentic-loop/tokens.ts';
+import { windowOf, type AnswerFormat, type Turn } from '../agentic-loop/turn.ts';
 import { textPart, type ContentPart, type UserMessage } from '../conversation/messages.ts';
+import { count } from '../platform/text.ts';
 import { attachMentions } from './mentions.ts';
 import type { Services } from './services.ts';
 
@@ -23,4 +25,14 @@ export async function toMessage(prompt: Prompt, services: Services, turn: Turn):
   if (content) return { role: 'user', typed, content: [...content, ...attachments] };
   const { content: attached, seen } = await attachMentions(typed, services, turn);
   return { role: 'user', typed, content: [textPart(typed), ...attached, ...attachments], seen };
+}
+
+/** Once in the conversation, a message that can never fit would stand in the way of every later one. */
+export function assertFits(message: UserMessage, turn: Turn): void {
+  const [tokens, window] = [messageTokens(message), windowOf(turn)];
+  if (tokens <= window) return;
+  throw new Error(
+    `The message was not sent: it has about ${count(tokens, 'token')}, and the model's window is ${count(window, 'token')}. ` +
+      'Put the text in a file and name that, or correct contextWindow in the config.',
+  );
 }

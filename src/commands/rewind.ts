@@ -56,7 +56,7 @@ async function settleConflicts(plan: Restoration[], context: CommandContext): Pr
 function describe(point: Point, reach: Reach, { restored, failed }: RestoreOutcome, cwd: string): string {
   const name = (path: string) => codeSpan(shortPath(path, cwd));
   const files = [
-    ...listed(restored.map((path) => `restored ${name(path)}`)),
+    ...listed(restored.map(({ path, after }) => `${after ? 'restored' : 'removed'} ${name(path)}`)),
     ...listed(failed.map(({ path, cause }) => `**not restored:** ${name(path)}, because ${plain(cause)}`)),
   ];
   const what = { both: 'Files and conversation are', files: 'The files are', conversation: 'The conversation is' }[
@@ -80,7 +80,7 @@ async function goBack(point: Point, reach: Reach, context: CommandContext): Prom
   session.append({ type: 'rewind', to: point.seq, conversation: reach !== 'files' });
   const outcome = await restore(versions, session, point.seq, plan);
   if (reach === 'files') {
-    const names = listed(outcome.restored.map((path) => shortPath(path, services.host.cwd)));
+    const names = listed(outcome.restored.map(({ path }) => shortPath(path, services.host.cwd)));
     session.add(note(`The user put these files back to an earlier state: ${names.join(', ')}`));
   }
   context.print(describe(point, reach, outcome, services.host.cwd));

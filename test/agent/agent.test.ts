@@ -73,3 +73,12 @@ test('a session keeps a model that was chosen for it, and otherwise follows the 
   expect(await run({ continue: true, model: 'local/org/chosen' })).toBe('org/chosen');
   expect(await run({ continue: true })).toBe('org/chosen');
 });
+
+test('a prompt that could never fit is refused at once, and the conversation goes on', async () => {
+  const world = new World();
+  const model = await world.script([], { model: { contextWindow: 8000 } });
+  const { send } = await startAgent(world);
+  expect((await send('word '.repeat(10_000))).error).toMatch(/not sent.*window is 8,000 tokens/);
+  expect((await send()).text).toBe('DONE');
+  expect([model.requests.length, model.asides.length]).toEqual([1, 0]);
+});

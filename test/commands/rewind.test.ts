@@ -182,3 +182,11 @@ test('/diff shows the net effect of the session', async () => {
     /^\*\*Changed\*\* `a.txt`\n\n```diff\n@@.*\n-v0\n\+v2\n```\n\n\*\*Deleted\*\* `gone`\n\n```diff\n@@.*\n-bye\n```$/,
   );
 });
+
+test('all that is stored is private', async () => {
+  const world = new World({ 'a.txt': 'v0' });
+  await (await start(world, [...write('a.txt', 'v1'), bash('echo v2 > a.txt; seq 100000')])).send();
+  const names = readdirSync(world.path(DATA), { recursive: true });
+  expect(names).toContain('snapshots/git');
+  expect(names.filter((name) => statSync(world.path(`${DATA}/${name}`)).mode & 0o077)).toEqual([]);
+});

@@ -6,16 +6,19 @@ import { dirname, join } from 'node:path';
 import { unlessMissing } from '../../platform/errors.ts';
 import { nameFor } from '../../platform/hash.ts';
 import type { Host } from '../../platform/host.ts';
-import { PRIVATE_FOLDER } from '../../platform/paths.ts';
+import { PRIVATE_FILE, PRIVATE_FOLDER } from '../../platform/paths.ts';
 import { repositoryRoot } from '../../platform/repository.ts';
 
-const TIMEOUT_MS = 60_000;
+const TIMEOUT_MS = 30_000;
 /** Overrides the project's .gitattributes, so that bytes are stored as they are. */
 const NO_CONVERSION = '* -text -eol -filter -ident -working-tree-encoding\n';
 /** Never worth a copy, also where nobody wrote a .gitignore. */
 const ALWAYS_IGNORED = 'node_modules/\n.venv/\n__pycache__/\n';
 
-export interface GitOptions {
+/** A reason why snapshots will not work next time either. */
+export class NoSnapshots extends Error {}
+
+interface GitOptions {
   input?: string;
   signal?: AbortSignal;
   env?: Record<string, string>;
@@ -34,10 +37,10 @@ export class PrivateGit {
   async prepare(): Promise<void> {
     const info = join(this.folder, 'info');
     await mkdir(info, { recursive: true, mode: PRIVATE_FOLDER });
-    if (!existsSync(join(this.folder, 'HEAD'))) await this.run(['init', '--quiet', '--template=']);
+    if (!existsSync(join(this.folder, 'HEAD'))) await this.run(['init', '--quiet', '--template=', '--shared=0600']);
     const usersExcludes = await unlessMissing(readFile(join(this.top, '.git/info/exclude'), 'utf8'));
-    await writeFile(join(info, 'attributes'), NO_CONVERSION);
-    await writeFile(join(info, 'exclude'), ALWAYS_IGNORED + (usersExcludes ?? ''));
+    await writeFile(join(info, 'attributes'), NO_CONVERSION, { mode: PRIVATE_FILE });
+    await writeFile(join(info, 'exclude'), ALWAYS_IGNORED + (usersExcludes ?? ''), { mode: PRIVATE_FILE });
     if (this.top !== this.host.cwd && (await this.ignores(this.host.cwd))) this.top = this.host.cwd;
   }
 
@@ -61,9 +64,12 @@ export class PrivateGit {
       },
     };
     return new Promise((resolve, reject) => {
-      const child = execFile('git', args, options, (error: Error | null, out) =>
-        error ? reject(error) : resolve(out),
-      );
+      const child = execFile('git', args, options, (error, stdout, stderr) => {
+        if (!error) resolve(stdout);
+        else if (error.code === 'ENOENT') reject(new NoSnapshots('git is not installed'));
+        else if (error.killed) reject(new NoSnapshots('this folder takes over 30 seconds to scan'));
+        else reject(new Error(stderr.toString().trim() || error.message));
+      });
       child.stdin?.on('error', () => {}).end(input);
     });
   }

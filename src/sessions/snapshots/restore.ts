@@ -21,7 +21,7 @@ export interface Restoration {
 }
 
 export interface RestoreOutcome {
-  restored: string[];
+  restored: FileChange[];
   failed: { path: string; cause: string }[];
 }
 
@@ -96,8 +96,9 @@ export async function restore(
   // Removals go first, since a file may be needed where a folder is now, or the other way round.
   for (const step of plan.toSorted((a, b) => Number(!!a.target) - Number(!!b.target))) {
     try {
-      session.append({ type: 'changes', files: [await restoreOne(versions, step, since)] });
-      outcome.restored.push(step.path);
+      const change = await restoreOne(versions, step, since);
+      session.append({ type: 'changes', files: [change] });
+      outcome.restored.push(change);
     } catch (error) {
       outcome.failed.push({ path: step.path, cause: messageOf(error) });
     }

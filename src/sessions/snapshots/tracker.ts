@@ -1,11 +1,12 @@
 // Notes in the session what each call changed on disk, with a copy from before and after, so that it can be undone.
 import type { Prompter } from '../../conversation/prompter.ts';
 import type { Access } from '../../permissions/types.ts';
-import { codeOf, messageOf } from '../../platform/errors.ts';
+import { messageOf } from '../../platform/errors.ts';
 import type { Host } from '../../platform/host.ts';
 import { realPathOf, shortPath } from '../../platform/paths.ts';
 import type { FileChange } from '../records.ts';
 import type { Session } from '../session.ts';
+import { NoSnapshots } from './private-git.ts';
 import { TreeScanner, type Snapshot } from './tree-scanner.ts';
 import { isSameVersion, Versions } from './versions.ts';
 
@@ -77,9 +78,10 @@ export class ChangeTracker {
         this.warnOfUncovered(snapshot.large);
       } catch (error) {
         if (signal?.aborted) return;
-        this.scanner = undefined;
-        const cause = codeOf(error) === 'ENOENT' ? 'git is not installed' : messageOf(error).trim();
-        const text = `What commands change cannot be undone: ${cause}. What the file tools change still can.`;
+        const isLasting = error instanceof NoSnapshots;
+        if (isLasting) this.scanner = undefined;
+        const what = isLasting ? 'commands change' : 'this command changes';
+        const text = `What ${what} cannot be undone: ${messageOf(error)}. What the file tools change still can.`;
         this.prompter.notify({ level: 'warn', text });
       }
     }));

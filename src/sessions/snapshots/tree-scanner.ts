@@ -7,7 +7,7 @@ import { withLock } from '../../platform/lock.ts';
 import { isInside, shortPath } from '../../platform/paths.ts';
 import { foldersDown } from '../../platform/repository.ts';
 import type { FileChange, FileVersion } from '../records.ts';
-import { PrivateGit } from './private-git.ts';
+import { NoSnapshots, PrivateGit } from './private-git.ts';
 import { MAX_FILE_BYTES, removeUnused, type Versions } from './versions.ts';
 
 export interface Snapshot {
@@ -25,7 +25,7 @@ const KINDS: Record<string, FileVersion['kind']> = { '100644': 'file', '100755':
 
 export class TreeScanner {
   private readonly git: PrivateGit;
-  private prepared: Promise<void> | undefined;
+  private isPrepared = false;
 
   constructor(
     private readonly host: Host,
@@ -34,10 +34,10 @@ export class TreeScanner {
     this.git = new PrivateGit(host);
   }
 
-  /** Throws where git is missing, or the folder is too large. */
+  /** Throws NoSnapshots where git is missing, or the folder is too large. */
   snapshot(signal?: AbortSignal): Promise<Snapshot> {
     return withLock(`${this.git.folder}.lock`, async () => {
-      await (this.prepared ??= this.prepare());
+      if (!this.isPrepared) await this.prepare();
       // We hold our own lock, so this one can only be left from a git that was killed.
       await rm(join(this.git.folder, 'index.lock'), { force: true });
       const { changed, ignored } = await this.status(signal);
@@ -75,6 +75,7 @@ export class TreeScanner {
     await removeUnused(dirname(this.git.folder), this.host.clock.now());
     await this.git.prepare();
     await this.git.run(['prune', '--expire=1.day.ago']);
+    this.isPrepared = true;
   }
 
   /** Paths are absolute. */
@@ -105,7 +106,7 @@ export class TreeScanner {
 
   /** Brings the index up to date, and gives the files that are too large for it. */
   private async stage(paths: string[], signal?: AbortSignal): Promise<string[]> {
-    const tooMuch = new Error('this folder holds more than 100,000 files or 2 GB that are not ignored');
+    const tooMuch = new NoSnapshots('this folder holds more than 100,000 files or 2 GB that are not ignored');
     if (paths.length > MAX_NEW_FILES) throw tooMuch;
     const [taken, dropped, large]: [string[], string[], string[]] = [[], [], []];
     let bytes = 0;
