@@ -4,6 +4,7 @@ import type { McpServerConfig } from '../config/mcp-schema.ts';
 import type { ContentPart } from '../conversation/messages.ts';
 import { messageOf } from '../platform/errors.ts';
 import { createFetch } from '../platform/http.ts';
+import { untilAborted, waitAtMost } from '../platform/waiting.ts';
 import type { Catalogue } from './connection/catalogue.ts';
 import type { Connection } from './connection/connection.ts';
 import { resourceParts } from './content.ts';
@@ -12,7 +13,6 @@ import { connectTimeoutOf, isEnabled, resolveSettings, targetOf } from './settin
 import { limitedFetch } from './transports/limited-fetch.ts';
 import { backOffMs } from './transports/types.ts';
 import type { McpServices, ServerControl, ServerStatus } from './types.ts';
-import { untilAborted, waitAtMost } from '../platform/waiting.ts';
 
 const NOTHING: Catalogue = { tools: [], prompts: [], resources: [], templates: [], skills: [] };
 /** About ten minutes. After that, only the next use connects again. */
@@ -29,6 +29,7 @@ export class McpServer implements ServerControl {
   /** Those that were replaced while they had calls in flight. */
   private readonly retiring = new Set<Connection>();
   private attempt?: Promise<void>;
+  private loginOffer?: Promise<boolean>;
   /** Aborts when the server is disabled. */
   private enabled = new AbortController();
   private prepared?: ReturnType<McpServer['prepare']>;
@@ -104,6 +105,8 @@ export class McpServer implements ServerControl {
   async reconnect(): Promise<void> {
     await this.disable();
     this.enabled = new AbortController();
+    // So that a token is fetched afresh too.
+    this.prepared = undefined;
     await this.connect({ afresh: true });
   }
 
@@ -197,16 +200,20 @@ export class McpServer implements ServerControl {
     }
   }
 
-  private async offerLogin(need: LoginNeededError, signal: AbortSignal): Promise<boolean> {
+  /** Says whether the user signed in. Calls that are refused together share one question. */
+  private offerLogin(need: LoginNeededError, signal: AbortSignal): Promise<boolean> {
     const options = [
       { label: 'Sign in', value: true },
       { label: 'Not now', value: false },
     ];
     const question = { title: `Sign in to MCP server ${this.name}?`, detail: need.message, options };
-    if (this.state === 'connected') this.enter('needs login', need);
-    if (!(await this.services.prompter.choose(question, signal))) return false;
-    await this.login(signal);
-    return true;
+    const offer = async () => {
+      if (this.state === 'connected') this.enter('needs login', need);
+      if (!(await this.services.prompter.choose(question, signal))) return false;
+      await this.login(signal);
+      return true;
+    };
+    return (this.loginOffer ??= offer().finally(() => (this.loginOffer = undefined)));
   }
 
   private enter(state: ServerStatus['state'], failure?: Error): void {

@@ -10,7 +10,8 @@ const CONNECT_TIMEOUT_MS = 30_000;
 const CALL_TIMEOUT_MS = 120_000;
 /** Twelve days, which stand for "no limit". A timer of twice that overflows and fires at once. */
 export const LONGEST_TIMER_MS = 2 ** 30;
-const SECRET_NAME = /auth|token|key|secret|password|cookie/i;
+/** Narrow on purpose: a value that is taken for a secret is masked wherever it appears in a session. */
+const SECRET_NAME = /(authorization|auth|token|secret|password|cookie|(^|api|access|secret|private)[-_]?key)$/i;
 
 export interface LocalEndpoint {
   transport: 'stdio';

@@ -4,8 +4,12 @@ import * as z from 'zod';
 import { textPart, type ContentPart } from '../conversation/messages.ts';
 import type { Prompter } from '../conversation/prompter.ts';
 import { messageOf } from '../platform/errors.ts';
+import type { Host } from '../platform/host.ts';
 import { oneLine } from '../platform/text.ts';
-import { defineTool, ToolError, type Tool } from '../tools/types.ts';
+import { waitAtMost } from '../platform/waiting.ts';
+import { limitOutput } from '../tools/output-limit.ts';
+import { contentOf, defineTool, ToolError, type Tool } from '../tools/types.ts';
+import { resultOf } from './content.ts';
 import { instructionsOf } from './instructions.ts';
 import { promptCommand } from './prompts.ts';
 import { McpServer } from './server.ts';
@@ -13,16 +17,17 @@ import { LONGEST_TIMER_MS } from './settings.ts';
 import { prefixOf } from './tools/names.ts';
 import { Toolbox } from './tools/toolbox.ts';
 import type { Mcp, McpOptions, McpPrompt, McpResource } from './types.ts';
-import { waitAtMost } from '../platform/waiting.ts';
 
 const ATTENDED_WAIT_MS = 3000;
 /** Loading the SDK holds the thread for a tenth of a second, so the prompt gets to be drawn first. */
 const HEAD_START_MS = 200;
+/** In characters. The rest of a mentioned resource is saved where the model can read on. */
+const MENTION_LIMIT = 30_000;
 
 /** Returns at once. The servers connect in the background, side by side. */
 export function startMcp({ servers, ...services }: McpOptions): Mcp {
   const configured = Object.entries(servers).map(([name, config]) => new McpServer(name, config, services));
-  return new McpServers(configured, services.prompter);
+  return new McpServers(configured, services.host, services.prompter);
 }
 
 class McpServers implements Mcp {
@@ -32,6 +37,7 @@ class McpServers implements Mcp {
 
   constructor(
     readonly servers: readonly McpServer[],
+    private readonly host: Host,
     private readonly prompter: Prompter,
   ) {
     this.toolbox = new Toolbox(servers);
@@ -88,8 +94,10 @@ class McpServers implements Mcp {
 
   async readMention(mention: string, signal: AbortSignal): Promise<ContentPart[] | undefined> {
     const server = this.servers.find(({ name }) => mention.startsWith(`${name}:`) && mention !== `${name}:`);
+    if (!server) return undefined;
     try {
-      return await server?.read(uriIn(mention, server), signal);
+      const result = resultOf(await server.read(uriIn(mention, server), signal), true);
+      return contentOf({ ...result, text: await limitOutput(result.text, MENTION_LIMIT, this.host) });
     } catch (error) {
       const text = `@${mention} could not be read. ${messageOf(error)}`;
       if (!signal.aborted) this.prompter.notify({ level: 'warn', text });

@@ -129,3 +129,10 @@ test('a skill is announced, read only when asked for, and refused if it is not w
   remote.state.skill = 'Something else.';
   await expect(read()).rejects.toThrow('the skill entry lists');
 });
+
+test('a long mentioned resource is cut, and the punctuation after a mention is no part of it', async () => {
+  const { mcp } = await connect(new World(), { url: (await modernHttp()).url });
+  const attached = textOf(await mcp.readMention('fx:text://long),', NEVER));
+  expect(attached).toMatch(/^\[Resource text:\/\/long\]\nword[^]*All of it is in /);
+  expect(attached.length).toBeLessThanOrEqual(30_000);
+});

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { isUnreachable } from '../../src/mcp/connection/failures.ts';
 import { until, World } from '../support/world.ts';
 import { legacyHttp, legacySse, legacyWebSocket, modernHttp } from './support/remote-servers.ts';
 import { connect, methodsSentTo, pidsOf, quirky } from './support/session.ts';
@@ -94,4 +95,12 @@ test("a modern server's list changes are heard, also after its stream broke", as
   remote.drop();
   remote.state.moreTools.push('second');
   await until('the second tool', () => names().includes('mcp_fx_second'));
+});
+
+test.each([
+  ['connect', true],
+  ['read', false],
+])('EHOSTUNREACH from %s means that nothing was sent: %s', (syscall, expected) => {
+  const cause = Object.assign(new Error(), { code: 'EHOSTUNREACH', syscall });
+  expect(isUnreachable(new TypeError('fetch failed', { cause }))).toBe(expected);
 });

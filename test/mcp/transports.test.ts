@@ -41,7 +41,10 @@ test('logging on stdout is skipped, and stderr goes only to the log', async () =
 test('a failure names the server and shows the end of its stderr, without secrets or control sequences', async () => {
   const world = new World();
   const stderr = `${'noise\n'.repeat(5000)}\x1b[31mbad key hunter2-hunter2\n`;
-  const config = { ...quirky(world, { stderr, exitsAtOnce: true }), env: { API_KEY: 'hunter2-hunter2' } };
+  const config = {
+    ...quirky(world, { stderr, exitsAtOnce: true }),
+    env: { API_KEY: 'hunter2-hunter2', AUTHOR: 'bad key ' },
+  };
   const { prompter } = await connect(world, config);
   const { text } = await until('a notice', () => prompter.notices[0]);
   expect(text).toMatch(/^MCP server fx: .*exited with code 3[^]*\nbad key \[secret\]$/);

@@ -38,9 +38,12 @@ function rpcErrorOf(error: unknown): { code?: unknown; message?: unknown } {
 export const refusesVersion = (error: unknown): boolean =>
   rpcErrorOf(error).code === ProtocolErrorCode.UnsupportedProtocolVersion;
 
-/** Nothing was sent, because no connection came about. */
-export const isUnreachable = (error: unknown): boolean =>
-  chainOf(error).some((link) => UNREACHABLE.includes(codeOf(link) ?? ''));
+/** Nothing was sent, because no connection came about. An open socket can fail with the same codes. */
+export function isUnreachable(error: unknown): boolean {
+  const root = chainOf(error).at(-1);
+  const wasOpen = isObject(root) && (root.syscall === 'read' || root.syscall === 'write');
+  return UNREACHABLE.includes(codeOf(root) ?? '') && !wasOpen;
+}
 
 /** In a sentence or two, for people and for the model. */
 export function describeFailure(error: unknown): string {

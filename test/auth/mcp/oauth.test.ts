@@ -169,7 +169,7 @@ describe('tokens', () => {
     await issuer.provider.RefreshToken.revokeByGrantId(grantId);
     await expect(call(...HI)).rejects.toThrow('needs a login');
     expect(server.status.state).toBe('needs login');
-    expect(await call(...HI)).toBe('echo hi');
+    expect(await Promise.all([call(...HI), call(...HI)])).toEqual(['echo hi', 'echo hi']);
   });
 
   test('gain a scope that a call needs, also in a later process, and keep the others', async () => {

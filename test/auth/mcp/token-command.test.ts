@@ -30,8 +30,10 @@ test('a WebSocket that is refused is opened again with the next token', async ()
 
 test('a stdio server gets the token in its variable', async () => {
   const world = new World();
-  const { call } = await connect(world, { ...quirky(world), tokenCommand: COUNTING, tokenEnv: 'ACCESS' });
+  const { call, server } = await connect(world, { ...quirky(world), tokenCommand: COUNTING, tokenEnv: 'ACCESS' });
   expect(await call('mcp_fx_env', { name: 'ACCESS' })).toMatch(/^token-number-1 /);
+  await server.reconnect();
+  expect(await call('mcp_fx_env', { name: 'ACCESS' })).toMatch(/^token-number-2 /);
 });
 
 test.each([

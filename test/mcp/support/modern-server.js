@@ -25,6 +25,9 @@ export function createServer(state = {}) {
     const requestedSchema = { type: 'object', properties: { name: { type: 'string' } }, required: ['name'] };
     return inputRequired({ inputRequests: { who: inputRequired.elicit({ message: 'Who?', requestedSchema }) } });
   });
+  server.registerResource('long', 'text://long', {}, ({ href }) => ({
+    contents: [{ uri: href, text: 'word\n'.repeat(50_000) }],
+  }));
   for (const name of state.moreTools ?? []) addTool(name);
 
   server.registerResource('baking', SKILL_URI, {}, () => ({
