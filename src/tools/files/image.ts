@@ -47,8 +47,10 @@ function measurePng(bytes: Buffer): Size | undefined {
   const chunks: string[] = [];
   for (let at = 8; chunks.at(-1) !== 'IEND';) {
     const end = at + 8 + bytes.readUInt32BE(at);
-    if (bytes.readUInt32BE(end) !== crc32(bytes.subarray(at + 4, end))) return undefined;
-    chunks.push(bytes.toString('latin1', at + 4, at + 8));
+    const type = bytes.toString('latin1', at + 4, at + 8);
+    // Decoders skip a damaged chunk unless it is critical, which a capital letter marks.
+    if (/^[A-Z]/.test(type) && bytes.readUInt32BE(end) !== crc32(bytes.subarray(at + 4, end))) return undefined;
+    chunks.push(type);
     at = end + 4;
   }
   return chunks[0] === 'IHDR' && chunks.includes('IDAT') ? [bytes.readUInt32BE(16), bytes.readUInt32BE(20)] : undefined;
