@@ -22,7 +22,7 @@ async function run(prompt: string, flags: RunFlags, host: Host): Promise<number>
   const open = async (prompter: Prompter) => (await import('./open-agent.ts')).openAgent(host, prompter, flags);
 
   if (process.stdin.isTTY && process.stdout.isTTY && !print && !outputFormat && !outputSchema) {
-    const { runTerminal } = await import('../ui/run-terminal.tsx');
+    const { runTerminal } = await import('../ui/run-terminal.ts');
     return runTerminal({ host, prompt: prompt || undefined, open });
   }
   const { runHeadless } = await import('../headless/run-headless.ts');

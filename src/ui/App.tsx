@@ -14,12 +14,13 @@ import { UsageDisplay } from './components/UsageDisplay.tsx';
 import { ApprovalDialog } from './dialogs/approval-dialog.ts';
 import type { OpenDialog } from './dialogs/dialogs.ts';
 import type { Composer } from './editor/composer.ts';
+import { INVITATION } from './editor/prompt-rows.ts';
 import { safeLine } from './text/safe.ts';
 import { truncate } from './text/wrap.ts';
 import type { Canvas } from './theme.ts';
 import type { LiveState } from './transcript/reducer.ts';
 
-interface AppProps {
+export interface AppProps {
   canvas: Canvas;
   live: LiveState;
   /** The unfinished end of the transcript. */
@@ -72,7 +73,7 @@ function Question({ dialog, takesKeys, composer, live, canvas: screen }: AppProp
 
 function Workspace({ live, composer, queued, elapsedMs, hint, canvas }: AppProps) {
   const { theme, width, height } = canvas;
-  const placeholder = live.isBusy ? 'Type to queue a message' : 'Describe a task, or / for commands';
+  const placeholder = live.isBusy ? 'Type to queue a message' : INVITATION;
   const activity = live.isBusy ? activityOf(live) : (live.activity ?? 'Working');
   const hasMenu = composer.completion.suggestions.length > 0;
   return (

@@ -6,12 +6,14 @@ import { ConfigDialog } from './components/ConfigDialog.tsx';
 import { ApprovalDialog } from './dialogs/approval-dialog.ts';
 import { Dialogs } from './dialogs/dialogs.ts';
 import { Highlighter } from './highlight/highlighter.ts';
+import { Layout } from './terminal/layout.ts';
 import { Terminal } from './terminal/terminal.ts';
 import type { Canvas } from './theme.ts';
 
 /** Runs `work` with a Prompter that asks in the terminal. Ctrl+C and signals end the process, as they would without. */
 export async function runDialog<T>(host: Host, work: (prompter: Prompter) => Promise<T>): Promise<T> {
   const terminal = new Terminal(host);
+  const layout = new Layout(terminal.fail);
   const notices: Notice[] = [];
   const dialogs = new Dialogs({
     highlighter: new Highlighter(),
@@ -34,12 +36,15 @@ export async function runDialog<T>(host: Host, work: (prompter: Prompter) => Pro
   }
 
   terminal.run({
-    draw: (canvas) => ({ finished: takePrinted(canvas), live: question(canvas) }),
+    draw: (canvas) => ({ finished: takePrinted(canvas), live: layout.rowsOf(question(canvas), canvas.width) }),
     onKey: (key) => (key.name === 'ctrl+c' ? terminal.end(130) : dialogs.handle(key)),
   });
   const outcome = await Promise.race([
     work(dialogs).then((value) => ({ value })),
     terminal.ended.then((exitCode) => ({ exitCode })),
-  ]).finally(() => terminal.close(takePrinted(terminal.canvas)));
+  ]).finally(() => {
+    terminal.close(takePrinted(terminal.canvas));
+    layout.close();
+  });
   return 'value' in outcome ? outcome.value : process.exit(outcome.exitCode);
 }

@@ -4,7 +4,8 @@ import { revealed } from '../text/safe.ts';
 import { hang, truncate, wrap } from '../text/wrap.ts';
 import { narrowed, type Canvas } from '../theme.ts';
 import { diffSummary } from './Diff.ts';
-import { BAR_WIDTH, LeftBar } from './LeftBar.tsx';
+import { BAR_WIDTH } from './left-bar.ts';
+import { LeftBar } from './LeftBar.tsx';
 import { menuRows } from './menu-rows.ts';
 
 interface Props {

@@ -6,7 +6,8 @@ import { fieldRows } from '../editor/field-rows.ts';
 import { safe, safeLine } from '../text/safe.ts';
 import { hang, truncate, wrap } from '../text/wrap.ts';
 import { narrowed, type Canvas } from '../theme.ts';
-import { BAR_WIDTH, LeftBar } from './LeftBar.tsx';
+import { BAR_WIDTH } from './left-bar.ts';
+import { LeftBar } from './LeftBar.tsx';
 import { menuRows } from './menu-rows.ts';
 
 export interface ConfigDialogProps {

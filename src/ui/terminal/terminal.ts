@@ -1,10 +1,8 @@
-import type { ReactNode } from 'react';
 import type { Host } from '../../platform/host.ts';
 import { createTheme, type Canvas, type Theme } from '../theme.ts';
 import { alert, ASK_FOR_BACKGROUND, colourLevel, isLight, isXtermJs, seemsLight } from './appearance.ts';
 import type { Key } from './key-names.ts';
 import { listenForKeys } from './keyboard.ts';
-import { Layout } from './layout.ts';
 import { enterModes } from './modes.ts';
 import { Screen } from './screen.ts';
 import { logStrayOutput } from './stray-output.ts';
@@ -17,7 +15,7 @@ const EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 export interface Frame {
   /** Rows to print for good. */
   finished: readonly string[];
-  live: ReactNode;
+  live: readonly string[];
   /** Another frame is wanted soon, even if nothing happens. */
   isAnimated?: boolean;
 }
@@ -35,7 +33,6 @@ export class Terminal {
   fail: (error: unknown) => void = () => {};
   readonly screen: Screen;
   private theme: Theme;
-  private readonly layout = new Layout((error) => this.fail(error));
   private program: Program | undefined;
   /** Undefined while the terminal is not ours. */
   private restoreModes: (() => void) | undefined;
@@ -69,7 +66,7 @@ export class Terminal {
     [this.frameTimer, this.isFrameDue] = [undefined, false];
     if (!this.program || !this.restoreModes || this.resizeTimer) return;
     const { finished, live, isAnimated } = this.program.draw(this.canvas);
-    this.screen.paint(finished, this.layout.rowsOf(live, this.screen.width));
+    this.screen.paint(finished, live);
     if (isAnimated) this.drawSoon();
   }
 
@@ -103,7 +100,6 @@ export class Terminal {
     if (this.restoreModes) this.screen.paint(lastRows, []);
     this.program = undefined;
     this.release();
-    this.layout.close();
     clearTimeout(this.frameTimer);
     clearTimeout(this.resizeTimer);
     for (const cleanUp of this.cleanUps) cleanUp();

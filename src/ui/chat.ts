@@ -1,15 +1,15 @@
 import type { Agent } from '../agent/agent.ts';
 import { messageOf } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
-import { App } from './App.tsx';
+import type { AppLayout } from './app-layout.tsx';
 import { Attention } from './attention.ts';
-import { MARKER_WIDTH } from './components/PromptInput.tsx';
 import { welcome } from './components/Welcome.ts';
 import { ApprovalDialog } from './dialogs/approval-dialog.ts';
 import { Dialogs, type OpenDialog } from './dialogs/dialogs.ts';
 import { KeyGuard } from './dialogs/key-guard.ts';
 import { Composer } from './editor/composer.ts';
 import type { HistoryFile } from './editor/history-file.ts';
+import { INVITATION, MARKER_WIDTH, promptRows } from './editor/prompt-rows.ts';
 import { Highlighter } from './highlight/highlighter.ts';
 import { ownCommands } from './own-commands.ts';
 import type { Driver } from './driver.ts';
@@ -28,6 +28,7 @@ export class Chat implements Program {
   private readonly composer: Composer;
   private readonly attention: Attention;
   private readonly guard = new KeyGuard();
+  private layout: AppLayout | undefined;
   private driver: Driver | undefined;
   private historyFile: HistoryFile | undefined;
   /** What was submitted before the agent was open. */
@@ -51,6 +52,13 @@ export class Chat implements Program {
       notify: (notice) => this.transcript.add({ type: 'notice', ...notice }),
       onChange: terminal.drawNow,
     });
+  }
+
+  /** Until this is done, the frame is the editor alone, which needs no layout. */
+  async loadLayout(): Promise<void> {
+    const { AppLayout } = await import('./app-layout.tsx');
+    this.layout = new AppLayout(this.terminal.fail);
+    this.terminal.drawNow();
   }
 
   async attach(agent: Agent): Promise<void> {
@@ -103,7 +111,7 @@ export class Chat implements Program {
     const props = { canvas, live: this.transcript.live, preview, composer, dialog, takesKeys, queued, elapsedMs, hint };
     return {
       finished: [...greeting, ...finished, ...this.dialogs.takePrinted(canvas)],
-      live: <App {...props} />,
+      live: this.layout?.frame(props) ?? ['', ...promptRows(composer, INVITATION, canvas)],
       isAnimated: elapsedMs !== undefined || !takesKeys,
     };
   }

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import type { Agent } from '../agent/agent.ts';
 import type { Prompter } from '../conversation/prompter.ts';
 import type { Host } from '../platform/host.ts';
-import { Chat } from './chat.tsx';
+import { Chat } from './chat.ts';
 import { Terminal } from './terminal/terminal.ts';
 
 /** However stuck a tool or a server is, leaving takes no longer than this. */
@@ -25,6 +25,7 @@ export async function runTerminal({ host, prompt, open }: TerminalOptions): Prom
   async function start(): Promise<void> {
     // Loading keeps the event loop busy, so keys that are already waiting are read, and then drawn, first.
     await nextTurn().then(() => nextTurn());
+    await chat.loadLayout();
     agent = await open(chat.dialogs);
     await chat.attach(agent);
   }
