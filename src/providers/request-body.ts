@@ -10,9 +10,12 @@ const RESERVED = 'model messages input system instructions tools tool_choice str
 /** The history is encoded in runs of this many turns. A full run is kept, and sent again as it is. */
 const RUN_LENGTH = 16;
 
-/** Half an emoji would be sent as an escape that servers refuse. */
-const toJson = (value: unknown): string =>
-  JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'string' ? inner.toWellFormed() : inner));
+/** Half an emoji would be sent as an escape that servers refuse. It is rare, and mending it is slow, so we look first. */
+function toJson(value: unknown): string {
+  const json = JSON.stringify(value);
+  if (!json.includes('\\ud')) return json;
+  return JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'string' ? inner.toWellFormed() : inner));
+}
 
 /** Writes the requests of one model. A step costs little, however long the history. */
 export class RequestWriter {

@@ -1,4 +1,4 @@
-import { constants, type Stats } from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, type Stats } from 'node:fs';
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { unlessMissing } from '../../platform/errors.ts';
 import { absolutePath, realPathOf, shortPath } from '../../platform/paths.ts';
@@ -6,6 +6,9 @@ import { hashOf, MAX_FILE_BYTES } from '../staleness.ts';
 import { ToolError, type ToolContext } from '../types.ts';
 import { decodeFile, utf8File, withoutMark, type TextFile } from './encoding.ts';
 import { toPlain } from './lines.ts';
+
+/** These hold even if the file was swapped for a pipe or a link after it was looked at. */
+const READ_FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
 
 /** A path that the model named, and what is there now. */
 export interface OpenFile {
@@ -33,7 +36,7 @@ export async function openFile(typed: string, { host, buffers }: ToolContext): P
   if (stats && !stats.isFile()) throw new ToolError(`${name} is a pipe, socket or device, not a regular file.`);
 
   const fitsInMemory = stats && stats.size <= MAX_FILE_BYTES;
-  const saved = fitsInMemory ? await decodeFile(await withHandle(realPath, (file) => file.readFile())) : undefined;
+  const saved = fitsInMemory ? await decodeFile(readWhole(realPath)) : undefined;
   const buffered = saved || !stats ? await buffers?.read(path) : undefined;
   const unsaved = buffered !== undefined && differs(buffered, saved) ? utf8File(withoutMark(buffered)) : undefined;
   const text = unsaved ?? saved;
@@ -47,9 +50,18 @@ function differs(buffered: string, saved: TextFile | undefined): boolean {
   return !readings.some((reading) => toPlain(withoutMark(reading)) === toPlain(withoutMark(buffered)));
 }
 
-/** The flags hold even if the file was swapped for a pipe or a link after it was looked at. */
+/** Synchronous, like the decoding that follows: for a source file, four trips to the thread pool cost more than the read. */
+function readWhole(realPath: string): Buffer {
+  const descriptor = openSync(realPath, READ_FLAGS);
+  try {
+    return readFileSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 export async function withHandle<T>(realPath: string, use: (file: FileHandle) => Promise<T>): Promise<T> {
-  const file = await open(realPath, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW);
+  const file = await open(realPath, READ_FLAGS);
   try {
     return await use(file);
   } finally {

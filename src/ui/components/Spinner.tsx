@@ -6,7 +6,7 @@ import type { LiveState } from '../transcript/reducer.ts';
 import { Rows } from './Rows.tsx';
 
 const GLYPHS = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
-const GLYPH_MS = 70;
+const GLYPH_MS = 80;
 
 /** What the agent is doing, in a few words. */
 export function activityOf({ activity, calls, streamed }: LiveState): string {
