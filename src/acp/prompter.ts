@@ -2,11 +2,12 @@
 import type * as acp from '@agentclientprotocol/sdk';
 import type { ApprovalAnswer, ApprovalRequest, Choice, Notice } from '../conversation/prompter.ts';
 import type { Prompter, Question, TextQuestion } from '../conversation/prompter.ts';
+import { spelledOut } from '../platform/invisible.ts';
 import { isObject } from '../platform/json.ts';
 import { plain } from '../platform/markdown.ts';
 import { randomId } from '../sessions/session.ts';
 import type { Editor } from './editor.ts';
-import { diffOf, markdownContent, rawContent, spelledOut, toolCallOf } from './tool-call.ts';
+import { diffOf, markdownContent, rawContent, toolCallOf } from './tool-call.ts';
 
 /** A permission request shows a button for each option. */
 const MAX_BUTTONS = 12;

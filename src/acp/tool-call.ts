@@ -2,6 +2,7 @@
 import type * as acp from '@agentclientprotocol/sdk';
 import type { CommandDisplay, DiffDisplay, ToolKind } from '../conversation/display.ts';
 import { textOf, type CallSummary, type ToolMessage } from '../conversation/messages.ts';
+import { spelledOut } from '../platform/invisible.ts';
 import { codeBlock } from '../platform/markdown.ts';
 import { oneLine, stripControl } from '../platform/text.ts';
 import { textBlock } from './editor.ts';
@@ -16,10 +17,6 @@ const KINDS: Record<ToolKind, acp.ToolKind> = {
   plan: 'think',
   agent: 'think',
 };
-
-/** For what the user must judge. Stripping an escape sequence would hide the command within it, so it is spelt out. */
-export const spelledOut = (text: string): string =>
-  text.replace(/(?![\n\t])[\p{Cc}\p{Cf}]/gu, (hidden) => `\\u{${hidden.codePointAt(0)?.toString(16)}}`);
 
 export function toolCallOf({ key, name, kind, subject, path }: CallSummary): acp.ToolCall {
   const title = spelledOut(oneLine(name === 'bash' && subject ? subject : `${name} ${subject}`, 200));

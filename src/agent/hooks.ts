@@ -1,15 +1,16 @@
 // The user's own commands, run at fixed points of a conversation. See docs/hooks.md.
 import { once } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { TurnResult } from '../agentic-loop/events.ts';
 import type { CallHooks } from '../agentic-loop/turn.ts';
 import type { Config, HookConfig } from '../config/schema.ts';
 import type { CallSummary } from '../conversation/messages.ts';
+import { textMatcher } from '../permissions/patterns.ts';
 import { messageOf } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import type { JsonObject } from '../platform/json.ts';
 import { ProcessTree } from '../platform/process-tree.ts';
 import { head, oneLine } from '../platform/text.ts';
+import { waitAtMost } from '../platform/waiting.ts';
 import { shellArgv } from '../tools/shell/shell.ts';
 import { hashFile, recordOf } from '../tools/staleness.ts';
 import { ToolError, type ToolResult } from '../tools/types.ts';
@@ -47,7 +48,7 @@ async function runHook(host: Host, hook: HookConfig, input: JsonObject, signal: 
   let failure: string | undefined;
   try {
     await once(child, 'exit', { signal: AbortSignal.any([signal, timeout.signal]) });
-    await Promise.race([closed, sleep(DRAIN_MS)]);
+    await waitAtMost(closed, DRAIN_MS);
     if (child.exitCode !== 0) failure = `exited with ${child.exitCode ?? child.signalCode}`;
   } catch (error) {
     failure = timeout.signal.aborted ? `timed out after ${timeoutMs} ms` : `did not finish: ${messageOf(error)}`;
@@ -57,9 +58,6 @@ async function runHook(host: Host, hook: HookConfig, input: JsonObject, signal: 
   }
   return { command, output: output.trim(), failure };
 }
-
-const matches = (pattern: string, name: string) =>
-  new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}$`).test(name);
 
 const report = ({ command, output, failure }: HookRun) =>
   `The hook \`${oneLine(command, 80)}\` ${failure ?? 'says'}${output ? `:\n${output}` : '.'}`;
@@ -117,7 +115,7 @@ export class Hooks implements CallHooks {
 
   private hooksFor(event: HookEvent, tool?: string): HookConfig[] {
     const hooks = this.services.settings.current.hooks?.[event] ?? [];
-    return hooks.filter(({ tools }) => !tool || !tools || tools.some((pattern) => matches(pattern, tool)));
+    return hooks.filter(({ tools }) => !tool || !tools || tools.some((pattern) => textMatcher(pattern)(tool)));
   }
 
   private async *run(event: HookEvent, details: JsonObject & { tool?: string }, signal: AbortSignal) {

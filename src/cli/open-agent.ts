@@ -1,5 +1,4 @@
 // Wires an agent together from the flags and the config. Every front end gets its agents from here.
-import { realpath, stat } from 'node:fs/promises';
 import { Agent } from '../agent/agent.ts';
 import type { Services } from '../agent/services.ts';
 import { createCredentialStore } from '../auth/credential-store.ts';
@@ -10,9 +9,8 @@ import { fillVariables } from '../config/variables.ts';
 import type { Prompter } from '../conversation/prompter.ts';
 import { createPermissions } from '../permissions/permissions.ts';
 import type { Permissions } from '../permissions/types.ts';
-import { messageOf, unlessMissing, UsageError } from '../platform/errors.ts';
+import { messageOf, UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
-import { absolutePath } from '../platform/paths.ts';
 import { NoModelError, resolveModel } from '../providers/resolve-model.ts';
 import type { Model } from '../providers/types.ts';
 import type { Session } from '../sessions/session.ts';
@@ -34,25 +32,19 @@ export interface OpenOptions extends AgentFlags {
 
 const DEFAULT_MAX_STEPS = 1000;
 
-async function realFolder(typed: string, host: Host): Promise<string> {
-  const path = absolutePath(typed, host);
-  if (!(await unlessMissing(stat(path)))?.isDirectory()) throw new UsageError(`--add-dir: ${path} is not a folder.`);
-  return realpath(path);
-}
-
-async function openPermissions(
+function openPermissions(
   host: Host,
   prompter: Prompter,
   config: Config,
   flags: AgentFlags,
-): Promise<Permissions> {
+): Permissions {
   const { allow = [], ask = [], deny = [] } = fillVariables(config.permissions ?? {}, host.env, 'A permission rule');
   const permissions = createPermissions({
     host,
     prompter,
     mode: flags.mode ?? 'ask',
     rules: { allow: [...allow, ...(flags.allow ?? [])], ask, deny: [...deny, ...(flags.deny ?? [])] },
-    extraFolders: await Promise.all((flags.addDir ?? []).map((folder) => realFolder(folder, host))),
+    extraFolders: flags.addDir ?? [],
     skipPermissions: flags.dangerouslySkipPermissions ?? false,
   });
   permissions.addReadableFolder(outputFolder(host));
@@ -96,7 +88,7 @@ export async function openAgent(host: Host, prompter: Prompter, options: OpenOpt
     prompter,
     settings,
     credentials,
-    permissions: await openPermissions(host, prompter, settings.current, options),
+    permissions: openPermissions(host, prompter, settings.current, options),
     sessions: new SessionStore(host, prompter),
     changes: new ChangeTracker(host, prompter),
     jobs: new Jobs(),

@@ -1,6 +1,7 @@
 // Decides whether a call may go ahead, and asks the user where the mode and the rules leave it open.
 import type { ApprovalRequest, Prompter } from '../conversation/prompter.ts';
 import type { Host } from '../platform/host.ts';
+import { untilAborted } from '../platform/waiting.ts';
 import { ALLOW, ask, restriction, strictest, type Decision, type Judgement, type Question } from './decision.ts';
 import { FilePolicy, locate } from './file-policy.ts';
 import { RuleBook, type RuleTexts } from './rule-book.ts';
@@ -34,19 +35,6 @@ function refusedUnattended({ reason, rules }: Question): Verdict {
   );
 }
 
-/** Resolves when `work` does, or when `signal` aborts. */
-function unlessAborted(work: Promise<unknown>, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const finish = () => {
-      signal.removeEventListener('abort', finish);
-      resolve();
-    };
-    signal.addEventListener('abort', finish);
-    if (signal.aborted) finish();
-    void work.then(finish);
-  });
-}
-
 class Gate implements Permissions {
   mode: Mode;
   private readonly rules: RuleBook;
@@ -74,7 +62,8 @@ class Gate implements Permissions {
     const judgement = await this.judge(request);
     if (judgement.decision.effect !== 'ask' || this.options.skipPermissions) return verdictOn(judgement);
     if (!this.options.prompter.isInteractive) return refusedUnattended(judgement.decision);
-    const verdict = unlessAborted(this.answered, signal).then(() => this.askUser(request, signal));
+    const myTurn = untilAborted(this.answered, signal).catch(() => {});
+    const verdict = myTurn.then(() => this.askUser(request, signal));
     this.answered = Promise.allSettled([this.answered, verdict]);
     return verdict;
   }

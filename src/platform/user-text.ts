@@ -16,7 +16,7 @@ export function encodingOf(bytes: Buffer): UserEncoding {
 }
 
 /** Taken for Windows-1252, a UTF-8 file with a stray byte would have every accented letter garbled. */
-function isMostlyUtf8(bytes: Buffer): boolean {
+export function isMostlyUtf8(bytes: Buffer): boolean {
   const letters = bytes.toString().match(/\P{ASCII}/gu) ?? [];
   return letters.filter((letter) => letter === '\ufffd').length <= letters.length / 2;
 }

@@ -105,7 +105,7 @@ test('an approval shows all of a command, and /undo does not repeat the history'
   const editor = await startEditor(world, { answers: [pick('Reject'), first, first, first] });
   const id = await editor.open();
   await editor.prompt(id, 'go');
-  expect(editor.asked[0].toolCall.content.at(-1).content.text).toContain('touch a \\u{1b}]; touch b \\u{7}');
+  expect(editor.asked[0].toolCall.content.at(-1).content.text).toContain('touch a <U+001B>]; touch b <U+0007>');
   await editor.prompt(id, 'more');
   await editor.prompt(id, '/undo');
   expect(world.exists('new.txt')).toBe(true);

@@ -8,7 +8,7 @@ test.each([
   [['--modle', 'x'], 'Did you mean one of --mode, --model'],
   [['--fork'], '--fork needs a session'],
   [['--continue'], 'no session to continue'],
-  [['--add-dir', 'nowhere'], 'is not a folder'],
+  [['--add-dir', 'nowhere'], '--add-dir needs a folder that exists'],
   [[], 'OPENAI_API_KEY'],
 ])('%j exits with 2, and says what to do', async (args, advice) => {
   expect(await new World().cli(['-p', 'hi', ...args])).toEqual({

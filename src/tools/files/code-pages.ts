@@ -1,8 +1,9 @@
 // Legacy code pages. A file seldom names its own, so most are guessed, and each guess says how good it is.
 import { analyse } from 'chardet';
 import iconv from 'iconv-lite';
+import { isMostlyUtf8 } from '../../platform/user-text.ts';
 import { declaredEncoding } from './declared-encoding.ts';
-import { DAMAGED_UTF8, isMostlyUtf8, type Encoding } from './unicode.ts';
+import { DAMAGED_UTF8, type Encoding } from './unicode.ts';
 
 const WESTERN = 'windows-1252';
 const SAMPLE_LENGTH = 16_384;

@@ -50,9 +50,3 @@ function decodeRun(run: string): string {
     return isUtf8(bytes) ? UTF8.decode(bytes) : String.fromCharCode(...[...bytes].map((byte) => STAND_IN_BASE + byte));
   });
 }
-
-/** Whether the characters that are valid UTF-8 outweigh the invalid bytes, which in a legacy code page they do not. */
-export function isMostlyUtf8(sample: Buffer): boolean {
-  const beyondAscii = DAMAGED_UTF8.decode(sample).match(/\P{ASCII}/gu) ?? [];
-  return beyondAscii.filter((character) => STAND_IN.test(character)).length * 2 <= beyondAscii.length;
-}

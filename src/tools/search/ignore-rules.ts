@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { isInside } from '../../platform/paths.ts';
+import { repositoryRoot } from '../../platform/repository.ts';
 import { readUserText } from '../../platform/user-text.ts';
 
 /** Later ones win. */
@@ -38,14 +39,10 @@ export async function rulesInside(
 
 /** The rules that `folder` inherits. One that is itself ignored was asked for by name, and inherits none. */
 export async function rulesAround(folder: string, project: string): Promise<IgnoreRules> {
-  const top = repositoryOf(folder) ?? (isInside(project, folder) ? project : folder);
+  const top = repositoryRoot(folder) ?? (isInside(project, folder) ? project : folder);
   if (folder === top) return [];
   const parent = dirname(folder);
   const rules = await rulesInside(parent, await rulesAround(parent, project), (name) => existsSync(join(parent, name)));
   return isIgnored(rules, folder, true) ? [] : rules;
 }
 
-export function repositoryOf(path: string): string | undefined {
-  if (existsSync(join(path, '.git'))) return path;
-  return dirname(path) === path ? undefined : repositoryOf(dirname(path));
-}

@@ -4,9 +4,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { access, constants } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { repositoryRoot } from '../../platform/repository.ts';
 import { head } from '../../platform/text.ts';
 import { ToolError } from '../types.ts';
-import { ALWAYS_IGNORED, repositoryOf } from './ignore-rules.ts';
+import { ALWAYS_IGNORED } from './ignore-rules.ts';
 import type { Engine, Query } from './types.ts';
 
 /** How much of one line ripgrep passes on. */
@@ -31,7 +32,7 @@ export function ripgrepEngine(binary: string, query: Query): Engine {
     async *countMatches() {
       const flags = ['--count', '--hidden', ...ALWAYS_IGNORED.map((name) => `--glob=!${name}`)];
       // Within a repository this flag would also bring in the .gitignore files above it.
-      if (!repositoryOf(root)) flags.push('--no-require-git');
+      if (!repositoryRoot(root)) flags.push('--no-require-git');
       for await (const [name, count] of run(binary, [...flags, '--', isFolder ? '.' : root], cwd, query)) {
         const path = resolve(cwd, name);
         if (query.includes(path)) yield { path, count: Number(count.toString()) };

@@ -1,9 +1,10 @@
 // Commands that go on after their call: those started in the background, and what a finished one left behind.
 import type { Host } from '../../platform/host.ts';
 import { oneLine } from '../../platform/text.ts';
+import { waitAtMost } from '../../platform/waiting.ts';
 import { ToolError, type ToolContext } from '../types.ts';
 import { Capture } from './capture.ts';
-import { describeExit, waitFor, type ShellProcess } from './shell-process.ts';
+import { describeExit, type ShellProcess } from './shell-process.ts';
 
 export class Job {
   readonly startedAt: number;
@@ -37,7 +38,7 @@ export class Job {
 
   /** Waits until its output has ended, for `ms` at most. */
   wait(ms: number, signal: AbortSignal): Promise<void> {
-    return waitFor(this.shell.closed, ms, signal);
+    return waitAtMost(this.shell.closed, ms, signal);
   }
 
   async stop(): Promise<void> {

@@ -1,9 +1,10 @@
 // Runs one command for the bash tool, to its end or into the background.
 import type { CommandDisplay } from '../../conversation/display.ts';
+import { waitAtMost } from '../../platform/waiting.ts';
 import type { ToolContext, ToolResult } from '../types.ts';
 import { Capture, LiveOutput } from './capture.ts';
 import type { Jobs } from './jobs.ts';
-import { describeExit, ShellProcess, waitFor } from './shell-process.ts';
+import { describeExit, ShellProcess } from './shell-process.ts';
 
 /** How long a background command is watched, so that one that fails at once is reported by its own call. */
 const SETTLE_MS = 500;
@@ -48,7 +49,7 @@ export async function runCommand(request: CommandRequest, jobs: Jobs, context: T
     live.add(stream, text);
   };
 
-  await waitFor(shell.finished, background ? SETTLE_MS : timeoutMs, signal);
+  await waitAtMost(shell.finished, background ? SETTLE_MS : timeoutMs, signal);
   const outcome = outcomeOf(shell, request, signal);
   if (outcome === 'exited') await shell.finished;
   // What a sandboxed shell leaves behind dies with it.

@@ -5,6 +5,7 @@ import type { Sandbox } from '../../permissions/types.ts';
 import { messageOf } from '../../platform/errors.ts';
 import type { Host } from '../../platform/host.ts';
 import { ProcessTree } from '../../platform/process-tree.ts';
+import { waitAtMost } from '../../platform/waiting.ts';
 import { ToolError } from '../types.ts';
 import { openPipes } from './pipes.ts';
 import { commandEnv, shellArgv } from './shell.ts';
@@ -18,21 +19,6 @@ export interface Exit {
 
 /** How long output is awaited after the shell has ended. A child left behind may hold the pipes for ever. */
 const DRAIN_MS = 100;
-
-/** Resolves when `work` does, after `ms`, or when `signal` aborts, whichever is first. */
-export function waitFor(work: Promise<unknown>, ms: number, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const finish = () => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', finish);
-      resolve();
-    };
-    const timer = setTimeout(finish, ms);
-    signal?.addEventListener('abort', finish);
-    if (signal?.aborted) finish();
-    work.then(finish, finish);
-  });
-}
 
 export const describeExit = ({ code, signal }: Exit): string => (signal ? `Ended by ${signal}` : `Exit code ${code}`);
 
@@ -96,7 +82,7 @@ export class ShellProcess {
   private async tearDown(): Promise<void> {
     await this.tree.end();
     // Not for ever: a process that is stuck in the kernel, or is another user's, cannot be killed.
-    await waitFor(this.finished, 2000);
+    await waitAtMost(this.finished, 2000);
     for (const stream of Object.values(this.streams)) stream?.destroy();
     await this.sandbox?.release();
   }
@@ -105,7 +91,7 @@ export class ShellProcess {
     this.exit = await new Promise<Exit>((resolve) => {
       this.tree.child.once('exit', (code, signal) => resolve({ code, signal }));
     });
-    await waitFor(drained, DRAIN_MS);
+    await waitAtMost(drained, DRAIN_MS);
     // On a busy machine the timer can be due before the pipes were looked at again.
     await nextTurn();
   }

@@ -1,4 +1,5 @@
 // Every piece of text that we did not write passes through one of these before it is styled.
+import { spelledOut } from '../../platform/invisible.ts';
 import { head, oneLine, stripControl } from '../../platform/text.ts';
 
 const TAB_STOP = 4;
@@ -18,12 +19,4 @@ export const safeLine = (text: string): string => oneLine(stripControl(head(text
 export const safeOutput = (text: string): string =>
   safe(text.replace(/(?<!\r)\r+(?=\n|$)/g, '').replace(/(?<=^|\n)[^\n]*\r/g, '')).trimEnd();
 
-/** Controls, and what has no shape or looks like a space. Joiners within an emoji are part of its shape. */
-const INVISIBLE =
-  /(?![\n\t ])(?!(?<=\p{Emoji}\ufe0f?)\u200d\p{Extended_Pictographic}|(?<=\p{Emoji})\ufe0f)[\p{Cc}\p{Cf}\p{Cs}\p{Z}\p{Default_Ignorable_Code_Point}]/gu;
-
-/** For what the user must judge: nothing is dropped, and what would not show is spelt out, as in `<U+001B>`. */
-export function revealed(text: string): string {
-  const spell = (character: string) => `<U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}>`;
-  return expandTabs(/^[ -~\n\t]*$/.test(text) ? text : text.replace(INVISIBLE, spell));
-}
+export const revealed = (text: string): string => expandTabs(spelledOut(text));
