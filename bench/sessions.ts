@@ -37,8 +37,8 @@ async function resuming() {
       return terminal.readyMs;
     });
   return {
-    'a fresh start, until typing shows': await ready([]),
-    'resuming 5,000 messages, until the last shows too': await ready(['--session', id], 'Answer 1249'),
+    'a fresh start, until a prompt can be sent': await ready([], '% context'),
+    'resuming 5,000 messages, until the last one shows': await ready(['--session', id], 'Answer 1249'),
   };
 }
 

@@ -9,6 +9,8 @@ import { DATA, World } from '../test/support/world.ts';
 import { childrenOf, range } from './support/figures.ts';
 
 const STEPS_A_TURN = 50;
+/** For what the context holds at the moment, and for compiled code. The log alone grows by three times this. */
+const HEAP_SLACK_MB = 1.4;
 const MB = 1024 * 1024;
 const SERVER = fileURLToPath(new URL('../test/mcp/support/quirky-server.js', import.meta.url));
 
@@ -44,7 +46,7 @@ test('soak', async () => {
   });
   const mcpServers = { q: { command: process.execPath, args: [SERVER, world.path('../q')] } };
   const model = await world.script([], { model: { contextWindow: 20_000 }, config: { mcpServers } });
-  const { agent, send, command, events, prompter } = await startAgent(world);
+  const { agent, send, events, prompter } = await startAgent(world);
   const warnings = [];
   process.on('warning', (warning) => warnings.push(warning.message));
   agent.subscribe((event) => event.type === 'text_delta' && event.text === 'STALL' && agent.abort());
@@ -63,7 +65,6 @@ test('soak', async () => {
   }
 
   await work(10);
-  await command('/clear');
   Object.assign(done, { steps: 0, summaries: 0, aborts: 0 });
   const rows = { 'warmed up': await measure() };
   const logMb = () => statSync(world.path(`${DATA}/sessions/${agent.session.id}.jsonl`)).size / MB;
@@ -71,8 +72,6 @@ test('soak', async () => {
     await work(10);
     rows[`${done.steps} steps`] = { ...(await measure()), logMb: Number(logMb().toFixed(1)) };
   }
-  await command('/clear');
-  rows['after /clear'] = await measure();
   console.table(rows);
   console.log({ ...done, serverStarts: world.read('../q/pids').trim().split('\n').length });
 
@@ -80,8 +79,7 @@ test('soak', async () => {
   expect(done.summaries).toBeGreaterThan(10);
   const { heapMb: baseline, ...counts } = rows['warmed up'];
   for (const row of Object.values(rows)) {
-    // An open session holds its own records, so that it can be rewound, or saved again if the disk fails.
-    expect(row.heapMb).toBeLessThan(baseline + 2 * (row.logMb ?? 0) + 2);
+    expect(row.heapMb).toBeLessThan(baseline + HEAP_SLACK_MB);
     for (const [name, count] of Object.entries(counts)) expect(row[name], name).toBeLessThanOrEqual(count);
   }
 });

@@ -18,13 +18,14 @@ function foldersWorkedIn(message: Message): string[] {
 /** Make one for each turn. */
 export class Notes {
   private readonly visited = new Set<string>();
+  /** The `seq` of the newest message that was looked at. */
   private lookedAt: number;
 
   constructor(
     private readonly services: Pick<Services, 'host' | 'prompter' | 'permissions'>,
     private readonly session: Session,
   ) {
-    this.lookedAt = session.conversation.transcript.length;
+    this.lookedAt = session.conversation.context.at(-1)?.seq ?? 0;
   }
 
   /** The notes to add before the next request. */
@@ -41,9 +42,9 @@ export class Notes {
   /** The instructions of the folders that the agent has newly worked in. */
   private async aboutFolders(): Promise<UserMessage[]> {
     const { host, prompter } = this.services;
-    const { transcript, pinned } = this.session.conversation;
-    const folders = transcript.slice(this.lookedAt).flatMap(({ message }) => foldersWorkedIn(message));
-    this.lookedAt = transcript.length;
+    const { context, pinned } = this.session.conversation;
+    const folders = context.flatMap(({ seq, message }) => (seq > this.lookedAt ? foldersWorkedIn(message) : []));
+    this.lookedAt = context.at(-1)?.seq ?? 0;
     const found = await Promise.all(folders.map((folder) => nestedInstructions(folder, this.visited, host, prompter)));
     return found.flat().flatMap(({ path, text: instructions }) => {
       const text = `Follow these instructions for the files in their folder.\n${instructions}`;

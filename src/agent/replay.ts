@@ -1,6 +1,7 @@
 // The screen is derived from the session log: each message has one event, live and on resume alike.
 import type { AgentEvent } from '../agentic-loop/events.ts';
 import type { Message } from '../conversation/messages.ts';
+import { transcriptOf } from '../sessions/conversation.ts';
 import type { Session } from '../sessions/session.ts';
 
 /** Undefined for the program's own notes to the model. */
@@ -18,7 +19,7 @@ export function eventOf(message: Message): AgentEvent | undefined {
 }
 
 export function replay(session: Session): AgentEvent[] {
-  return session.conversation.transcript.flatMap(({ message }): AgentEvent | AgentEvent[] => {
+  return transcriptOf(session.history()).flatMap(({ message }): AgentEvent | AgentEvent[] => {
     const event = eventOf(message) ?? [];
     return 'type' in event && event.type === 'tool_end'
       ? [{ type: 'tool_start', call: event.message.call }, event]

@@ -42,7 +42,7 @@ export class Thread {
   async start(signal: AbortSignal): Promise<void> {
     if (this.hasStarted) return;
     this.hasStarted = true;
-    const printed = await this.hooks.sessionStart(this.session.conversation.transcript.length > 0, signal);
+    const printed = await this.hooks.sessionStart(this.session.conversation.context.length > 0, signal);
     if (printed) this.session.add(note(printed, 'sessionStart'));
   }
 }

@@ -54,10 +54,8 @@ async function writeNotes(turn: Turn, older: readonly MessageRecord[], focus: st
 }
 
 /** The user's own words, within `length`: the first request, and as many of the newest as fit. */
-function requestsOf(messages: readonly Message[], length: number): string[] {
-  const [first, ...later] = messages.flatMap((message) =>
-    message.role === 'user' && message.typed !== undefined ? clip(textOf(message.content), Math.floor(length / 2)) : [],
-  );
+function withinLength(requests: readonly { text: string }[], length: number): string[] {
+  const [first, ...later] = requests.map(({ text }) => clip(text, Math.floor(length / 2)));
   if (first === undefined) return [];
   let room = length - first.length;
   const newest = later.toReversed().filter((text) => (room -= text.length) >= 0);
@@ -66,15 +64,14 @@ function requestsOf(messages: readonly Message[], length: number): string[] {
 
 /** The text for all of the context before the record `before`. It keeps the task, the todos and what is pinned. */
 export async function summarise(turn: Turn, before: number, focus: string): Promise<string> {
-  const { context, transcript, todos, pinned } = turn.session.conversation;
-  const isOlder = ({ seq }: MessageRecord) => seq < before;
+  const { context, requests, todos, pinned } = turn.session.conversation;
+  const isOlder = ({ seq }: { seq: number }) => seq < before;
   const notes = await writeNotes(turn, context.filter(isOlder), focus);
-  const said = transcript.filter(isOlder).map(({ message }) => message);
-  const requests = requestsOf(said, Math.floor((windowOf(turn) / 8) * BYTES_PER_TOKEN));
+  const said = withinLength(requests.filter(isOlder), Math.floor((windowOf(turn) / 8) * BYTES_PER_TOKEN));
   const stillSent = new Set(context.map(({ message, seq }) => seq >= before && 'pinned' in message && message.pinned));
   return [
     'The earlier conversation was summarised to save room. Read a file again before you rely on its content.',
-    ...requests.map((text) => `<user-request>\n${text}\n</user-request>`),
+    ...said.map((text) => `<user-request>\n${text}\n</user-request>`),
     `<summary>\n${notes}\n</summary>`,
     ...(todos.length > 0 ? [`<todos>\n${JSON.stringify(todos)}\n</todos>`] : []),
     ...[...pinned].flatMap(([name, text]) => (stillSent.has(name) ? [] : text)),

@@ -5,7 +5,8 @@ import { UsageError } from '../platform/errors.ts';
 import { codeSpan, plain } from '../platform/markdown.ts';
 import { shortPath } from '../platform/paths.ts';
 import { ago, count, oneLine } from '../platform/text.ts';
-import type { Session } from '../sessions/session.ts';
+import { transcriptOf } from '../sessions/conversation.ts';
+import type { LogRecord } from '../sessions/records.ts';
 import { planRestore, restore, type Restoration, type RestoreOutcome } from '../sessions/snapshots/restore.ts';
 import { Versions } from '../sessions/snapshots/versions.ts';
 import type { CommandContext, SlashCommand } from './types.ts';
@@ -26,8 +27,8 @@ const REACHES: Option<Reach>[] = [
 const MAX_LISTED = 20;
 
 /** Newest first. */
-function promptsOf({ conversation }: Session): Point[] {
-  return conversation.transcript
+function promptsOf(history: readonly LogRecord[]): Point[] {
+  return transcriptOf(history)
     .flatMap(({ seq, at, message }) =>
       message.role === 'user' && message.typed !== undefined ? { seq, at, label: oneLine(message.typed, 70) } : [],
     )
@@ -94,7 +95,7 @@ export const undoCommand: SlashCommand = {
   run(args, context) {
     const reach = REACHES.find(({ value }) => value === (args || 'both'))?.value;
     if (!reach) throw new UsageError('Write /undo, /undo files or /undo conversation.');
-    const [last] = promptsOf(context.agent.session);
+    const [last] = promptsOf(context.agent.session.history());
     return last ? goBack(last, reach, context) : context.print('There is nothing to undo.');
   },
 };
@@ -105,11 +106,9 @@ export const rewindCommand: SlashCommand = {
   needsIdle: true,
   async run(_, context) {
     const { agent, prompter, signal } = context;
-    const rewinds = agent.session.records.filter(({ type }) => type === 'rewind');
-    const points = [
-      ...promptsOf(agent.session),
-      ...rewinds.map(({ seq, at }) => ({ seq, at, label: 'an undo or rewind' })),
-    ];
+    const history = agent.session.history();
+    const rewinds = history.filter(({ type }) => type === 'rewind');
+    const points = [...promptsOf(history), ...rewinds.map(({ seq, at }) => ({ seq, at, label: 'an undo or rewind' }))];
     if (points.length === 0) return context.print('There is nothing to go back to.');
     const options = points
       .toSorted((a, b) => b.seq - a.seq)

@@ -17,6 +17,10 @@ function inForce(records: readonly LogRecord[]): LogRecord[] {
   return kept.reverse();
 }
 
+/** What people see: every message that is in force, compacted or not. */
+export const transcriptOf = (records: readonly LogRecord[]): MessageRecord[] =>
+  inForce(records).filter((record) => record.type === 'message');
+
 /** `message` with at most `keep` characters of tool output. The same object where nothing would be gained. */
 export function pruned(message: Message, keep: number): Message {
   if (message.role !== 'tool' || message.pinned) return message;
@@ -28,10 +32,10 @@ export function pruned(message: Message, keep: number): Message {
 
 /** The state of a conversation, derived from its log and from nothing else. */
 export class Conversation {
-  /** What people see: every message, compacted or not. */
-  readonly transcript: MessageRecord[] = [];
   /** What the model is sent. */
   context: MessageRecord[] = [];
+  /** The text of each of the user's prompts. */
+  readonly requests: { seq: number; text: string }[] = [];
   todos: Todo[] = [];
   /** The `seq` of the newest compaction. Token counts from before it no longer hold. */
   compactedAt = 0;
@@ -72,10 +76,12 @@ export class Conversation {
   }
 
   private add(record: MessageRecord): void {
-    this.transcript.push(record);
     this.context.push(record);
     const { message } = record;
     if (message.role === 'assistant') return;
+    if ('typed' in message && message.typed !== undefined) {
+      this.requests.push({ seq: record.seq, text: textOf(message.content) });
+    }
     for (const [path, hash] of Object.entries(message.seen ?? {})) this.seen.set(path, hash);
     if (message.pinned) this.pinned.set(message.pinned, textOf(message.content));
   }

@@ -1,7 +1,7 @@
 import type { Todo } from '../conversation/display.ts';
 import { textOf, type Message } from '../conversation/messages.ts';
 import { codeBlock, codeSpan, plain } from '../platform/markdown.ts';
-import { Conversation } from './conversation.ts';
+import { Conversation, transcriptOf } from './conversation.ts';
 import { toLegacy } from './legacy.ts';
 import type { Header, LogRecord } from './records.ts';
 
@@ -35,7 +35,7 @@ function blocksOf(message: Message): string[] {
 }
 
 function toMarkdown({ id, title, createdAt }: Header, records: readonly LogRecord[]): string {
-  const { transcript, todos } = new Conversation(records);
+  const [transcript, { todos }] = [transcriptOf(records), new Conversation(records)];
   return [
     `# ${plain(title) || id}`,
     `Session ${codeSpan(id)}, started ${createdAt}.`,

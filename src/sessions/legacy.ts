@@ -4,7 +4,7 @@ import { note, textOf, textPart, type Message, type ToolCall } from '../conversa
 import { UsageError } from '../platform/errors.ts';
 import { parseJson, type JsonObject } from '../platform/json.ts';
 import { oneLine } from '../platform/text.ts';
-import { Conversation } from './conversation.ts';
+import { Conversation, transcriptOf } from './conversation.ts';
 import { FORMAT_VERSION, type Entry, type Header, type LogRecord } from './records.ts';
 
 const text = z.string().catch('');
@@ -67,7 +67,7 @@ export function fromLegacy(path: string, id: string, json: string): { header: He
 }
 
 export function toLegacy({ id, title, createdAt }: Header, records: readonly LogRecord[]): JsonObject {
-  const { transcript, todos } = new Conversation(records);
+  const [transcript, { todos }] = [transcriptOf(records), new Conversation(records)];
   const messages = transcript.map(({ message }) => message);
   const replies = messages.filter((message) => message.role === 'assistant');
   const ids = new Map(replies.flatMap(({ toolCalls }) => toolCalls.map((call) => [call.key, call.id])));

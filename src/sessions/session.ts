@@ -4,50 +4,64 @@ import type { Clock } from '../platform/host.ts';
 import { Conversation } from './conversation.ts';
 import { usageOf, type Entry, type LogRecord } from './records.ts';
 
-/** Where a session's records are saved. */
+/** Where a session's records are kept. */
 export interface Journal {
-  readonly exists: boolean;
-  /** Saves those of `records` that it has not saved yet. It reports a failure itself, and tries again next time. */
-  save(records: readonly LogRecord[]): void;
-  close(records: readonly LogRecord[]): Promise<void>;
+  /** Whether any of them is on disk. */
+  readonly isSaved: boolean;
+  /** Never throws: it reports a failure itself, keeps the record, and tries again with the next. */
+  append(record: LogRecord): void;
+  read(): readonly LogRecord[];
+  close(): Promise<void>;
+}
+
+function memoryJournal(): Journal {
+  const records: LogRecord[] = [];
+  return { isSaved: false, append: (record) => records.push(record), read: () => records, close: async () => {} };
 }
 
 export const randomId = (length = 8): string => Array.from({ length }, () => randomInt(36).toString(36)).join('');
 
-/** An append-only list of records, and the conversation that they make. Without a journal it lives in memory only. */
+/** An append-only log, and the conversation that it makes. What compaction leaves behind stays only in the journal. */
 export class Session {
   conversation: Conversation;
   /** All that was spent, also on what was rewound. */
-  usage: Usage;
+  usage = NO_USAGE;
+  /** The model that the user chose for this session, if they did. */
+  chosenModel: string | undefined;
   /** Called after each record is saved. */
   onAppend: (record: LogRecord) => void = () => {};
+  private lastSeq = 0;
+  /** The history, for as long as it is what was read on opening. Showing it then needs no second read. */
+  private opened: readonly LogRecord[] | undefined;
 
   constructor(
     readonly id: string,
     private readonly clock: Clock,
-    readonly records: LogRecord[] = [],
-    private readonly journal?: Journal,
+    private readonly journal = memoryJournal(),
+    /** What the journal holds. */
+    records: readonly LogRecord[] = [],
   ) {
+    this.opened = records;
     this.conversation = new Conversation(records);
-    this.usage = records.flatMap((record) => usageOf(record) ?? []).reduce(addUsage, NO_USAGE);
+    for (const record of records) this.tally(record);
   }
 
   get isSaved(): boolean {
-    return this.journal?.exists ?? false;
+    return this.journal.isSaved;
   }
 
-  /** The model that the user chose for this session, if they did. */
-  get chosenModel(): string | undefined {
-    return this.records.findLast((record) => record.type === 'model')?.model;
+  /** Every record. It is read from the journal, so keep this off the path of a step. */
+  history(): readonly LogRecord[] {
+    return this.opened ?? this.journal.read();
   }
 
   append(entry: Entry): void {
-    const record = { ...entry, seq: (this.records.at(-1)?.seq ?? 0) + 1, at: new Date(this.clock.now()).toISOString() };
-    this.records.push(record);
-    this.journal?.save(this.records);
-    if (record.type === 'rewind') this.conversation = new Conversation(this.records);
+    const record = { ...entry, seq: this.lastSeq + 1, at: new Date(this.clock.now()).toISOString() };
+    this.opened = undefined;
+    this.journal.append(record);
+    this.tally(record);
+    if (record.type === 'rewind' && record.conversation) this.conversation = new Conversation(this.history());
     else this.conversation.apply(record);
-    this.usage = addUsage(this.usage, usageOf(record) ?? NO_USAGE);
     this.onAppend(record);
   }
 
@@ -55,7 +69,13 @@ export class Session {
     this.append({ type: 'message', message });
   }
 
-  async close(): Promise<void> {
-    await this.journal?.close(this.records);
+  close(): Promise<void> {
+    return this.journal.close();
+  }
+
+  private tally(record: LogRecord): void {
+    this.lastSeq = record.seq;
+    this.usage = addUsage(this.usage, usageOf(record) ?? NO_USAGE);
+    if (record.type === 'model') this.chosenModel = record.model;
   }
 }

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Prompter } from '../conversation/prompter.ts';
+import type { Notice, Prompter } from '../conversation/prompter.ts';
 import { UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import { isObject, parseJson } from '../platform/json.ts';
@@ -51,8 +51,7 @@ export class SessionStore {
       if (header.cwd !== undefined && header.cwd !== this.host.cwd) {
         this.prompter.notify({ level: 'warn', text: `Session ${id} was started in another folder: ${header.cwd}` });
       }
-      const saved = existsSync(this.logPath(id)) ? records.length : undefined;
-      return this.start({ header: { cwd: this.host.cwd, ...header, id }, saved, isTorn, release }, records);
+      return this.start({ header: { cwd: this.host.cwd, ...header, id }, isTorn, release }, records);
     } catch (error) {
       release();
       throw error;
@@ -123,19 +122,17 @@ export class SessionStore {
     return { type: 'session', version: FORMAT_VERSION, id: randomId(), title: '', createdAt, cwd };
   }
 
-  private start(
-    file: Pick<LogWriterOptions, 'header' | 'saved' | 'isTorn' | 'release'>,
-    records: LogRecord[],
-  ): Session {
+  private start(file: Pick<LogWriterOptions, 'header' | 'isTorn' | 'release'>, records: LogRecord[]): Session {
     const { id } = file.header;
-    const writer = new LogWriter({
-      ...file,
-      path: this.logPath(id),
+    const path = this.logPath(id);
+    const services = {
       lock: () => this.lock(id),
-      mask: (text) => this.host.log.mask(text),
-      notify: (notice) => this.prompter.notify(notice),
-    });
-    return new Session(id, this.host.clock, records, writer);
+      mask: (text: string) => this.host.log.mask(text),
+      notify: (notice: Notice) => this.prompter.notify(notice),
+    };
+    // The records of a fork or of a 0.1 file have no log yet.
+    const writer = new LogWriter({ ...file, ...services, path }, existsSync(path) ? [] : [...records]);
+    return new Session(id, this.host.clock, writer, records);
   }
 
   private async offerFork(id: string): Promise<Session> {

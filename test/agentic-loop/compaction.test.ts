@@ -70,7 +70,7 @@ test.each([
   model.asideSteps.push(...Array(20).fill(aside));
   expect(await send()).toMatchObject({ stopReason: 'error', error: expect.stringContaining('gained nothing') });
   expect(eventsOf('notice').filter(({ level }) => level === 'warn')).toHaveLength(2);
-  expect(agent.session.conversation.context).toEqual(agent.session.conversation.transcript);
+  expect(agent.session.conversation.context).toEqual(agent.session.history().filter(({ type }) => type === 'message'));
 });
 
 test('an overflow error teaches the real window, and a history far over it is summarised in pieces', async () => {
@@ -102,4 +102,15 @@ test('/compact summarises with a focus, and /context and /cost show the figures'
   expect(await command('/compact the parser')).toMatch(/^Compacted from about/);
   expect(JSON.stringify(model.asides[0].messages)).toContain('Give most room to: the parser');
   expect(await command('/cost')).toMatch(/Input: 500 tokens.*\n.*Output: 50 tokens\n.*Cost: unknown/);
+});
+
+test('a rewind to before a summary brings back what it replaced', async () => {
+  const { send, model, command } = await start([talk(0), { text: 'ok' }, ...range(12).map((n) => talk(n + 1))]);
+  await send('first');
+  await send('second');
+  expect(model.sent()).not.toContain('Thought 0');
+  await command('/undo');
+  await send('third');
+  expect(model.sent()).toMatch(/first.*Thought 0.*third/);
+  expect(model.sent()).not.toMatch(/SUMMARY|second/);
 });

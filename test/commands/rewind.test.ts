@@ -190,3 +190,20 @@ test('all that is stored is private', async () => {
   expect(names).toContain('snapshots/git');
   expect(names.filter((name) => statSync(world.path(`${DATA}/${name}`)).mode & 0o077)).toEqual([]);
 });
+
+test('a large project is restored too, and its snapshot cache is renewed once it is old', async () => {
+  const world = new World(Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`d/f${n}`, `text ${n}\r\n`])));
+  const first = await start(world, [bash('rm -r d'), END, bash('touch x')]);
+  await first.send();
+  await first.agent.close();
+  const cache = `${DATA}/snapshots/git/${readdirSync(world.path(`${DATA}/snapshots/git`))[0]}`;
+  expect(readdirSync(world.path(`${cache}/objects/pack`))).toHaveLength(2);
+  utimesSync(world.path(`${cache}/HEAD`), 1, 1);
+
+  const { send, command } = await startAgent(world, { continue: true });
+  await send();
+  expect(readdirSync(world.path(`${cache}/objects/pack`))).toEqual([]);
+  await command('/undo');
+  await command('/undo');
+  expect([readdirSync(world.path('d')).length, world.read('d/f299')]).toEqual([300, 'text 299\r\n']);
+});

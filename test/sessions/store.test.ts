@@ -100,7 +100,8 @@ describe('damage', () => {
         { level: 'error', text: expect.stringContaining('ENOSPC') },
         { level: 'info' },
       ]);
-      expect(parseLog(log, readFileSync(log)).records).toEqual(JSON.parse(JSON.stringify(agent.session.records)));
+      const saved = parseLog(log, readFileSync(log)).records.map(({ message }) => message.typed ?? message.text);
+      expect(saved).toEqual(['one', 'DONE', 'two', 'DONE', 'three', 'DONE']);
     },
   );
 

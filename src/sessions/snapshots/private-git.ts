@@ -1,7 +1,6 @@
 // A git directory of our own for a project. The user's repository, config, hooks and filters play no part in it.
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { unlessMissing } from '../../platform/errors.ts';
 import { nameFor } from '../../platform/hash.ts';
@@ -9,6 +8,7 @@ import type { Host } from '../../platform/host.ts';
 import { PRIVATE_FILE, PRIVATE_FOLDER } from '../../platform/paths.ts';
 import { repositoryRoot } from '../../platform/repository.ts';
 
+const RENEW_AFTER_MS = 7 * 24 * 60 * 60 * 1000;
 const TIMEOUT_MS = 30_000;
 /** Overrides the project's .gitattributes, so that bytes are stored as they are. */
 const NO_CONVERSION = '* -text -eol -filter -ident -working-tree-encoding\n';
@@ -35,9 +35,13 @@ export class PrivateGit {
   }
 
   async prepare(): Promise<void> {
+    // It holds nothing that an undo needs, so starting afresh is how it is pruned.
+    const made = (await unlessMissing(stat(join(this.folder, 'HEAD'))))?.mtimeMs ?? 0;
+    const isOld = this.host.clock.now() - made > RENEW_AFTER_MS;
+    if (isOld) await rm(this.folder, { recursive: true, force: true });
     const info = join(this.folder, 'info');
     await mkdir(info, { recursive: true, mode: PRIVATE_FOLDER });
-    if (!existsSync(join(this.folder, 'HEAD'))) await this.run(['init', '--quiet', '--template=', '--shared=0600']);
+    if (isOld) await this.run(['init', '--quiet', '--template=', '--shared=0600']);
     const usersExcludes = await unlessMissing(readFile(join(this.top, '.git/info/exclude'), 'utf8'));
     await writeFile(join(info, 'attributes'), NO_CONVERSION, { mode: PRIVATE_FILE });
     await writeFile(join(info, 'exclude'), ALWAYS_IGNORED + (usersExcludes ?? ''), { mode: PRIVATE_FILE });

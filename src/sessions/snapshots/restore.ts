@@ -39,7 +39,7 @@ export function netChanges(records: readonly LogRecord[], from: number): NetChan
 
 export async function planRestore(versions: Versions, session: Session, from: number): Promise<Restoration[]> {
   const plan: Restoration[] = [];
-  for (const { path, before, after, isInterleaved } of netChanges(session.records, from)) {
+  for (const { path, before, after, isInterleaved } of netChanges(session.history(), from)) {
     if (isSameVersion(before, after) && !isInterleaved) continue;
     const current = await versions.keepCurrent(path).catch(() => undefined);
     if (isSameVersion(current, before)) continue;
@@ -91,7 +91,7 @@ export async function restore(
   from: number,
   plan: readonly Restoration[],
 ): Promise<RestoreOutcome> {
-  const since = Date.parse(session.records.find(({ seq }) => seq >= from)?.at ?? '') || Infinity;
+  const since = Date.parse(session.history().find(({ seq }) => seq >= from)?.at ?? '') || Infinity;
   const outcome: RestoreOutcome = { restored: [], failed: [] };
   // Removals go first, since a file may be needed where a folder is now, or the other way round.
   for (const step of plan.toSorted((a, b) => Number(!!a.target) - Number(!!b.target))) {

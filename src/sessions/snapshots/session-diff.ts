@@ -29,7 +29,7 @@ async function bodyOf({ before, after }: FileChange, versions: Versions): Promis
 export async function sessionDiff(session: Session, host: Host): Promise<string> {
   const versions = new Versions(host);
   const blocks: string[] = [];
-  for (const change of netChanges(session.records, 0)) {
+  for (const change of netChanges(session.history(), 0)) {
     const { path, before, after } = change;
     if (isSameVersion(before, after)) continue;
     blocks.push(`**${!before ? 'Created' : after ? 'Changed' : 'Deleted'}** ${codeSpan(shortPath(path, host.cwd))}`);

@@ -20,6 +20,9 @@ export interface Snapshot {
 
 const MAX_NEW_FILES = 100_000;
 const MAX_NEW_BYTES = 2 * 1024 ** 3;
+/** Beyond this, writing a file for each object takes most of the time. */
+const MAX_LOOSE_OBJECTS = 200;
+const INTO_ONE_PACK = ['-c', 'core.bigFileThreshold=1', '-c', 'core.compression=1'];
 const BLOBS_AT_ONCE = 50;
 const KINDS: Record<string, FileVersion['kind']> = { '100644': 'file', '100755': 'executable', '120000': 'link' };
 
@@ -74,7 +77,6 @@ export class TreeScanner {
   private async prepare(): Promise<void> {
     await removeUnused(dirname(this.git.folder), this.host.clock.now());
     await this.git.prepare();
-    await this.git.run(['prune', '--expire=1.day.ago']);
     this.isPrepared = true;
   }
 
@@ -124,10 +126,11 @@ export class TreeScanner {
 
   private async updateIndex(flags: string[], paths: string[], signal?: AbortSignal): Promise<void> {
     const input = paths.map((path) => `${shortPath(path, this.git.top)}\0`).join('');
-    if (input) await this.git.run(['update-index', ...flags, '-z', '--stdin'], { input, signal });
+    const storage = paths.length > MAX_LOOSE_OBJECTS ? INTO_ONE_PACK : [];
+    if (input) await this.git.run([...storage, 'update-index', ...flags, '-z', '--stdin'], { input, signal });
   }
 
-  /** Copies blobs out of git, which prunes them within a day. Gives the hash of each. */
+  /** Copies blobs out of git, which is only a cache. Gives the hash of each. */
   private async keepBlobs(ids: string[]): Promise<Map<string, string>> {
     const wanted = [...new Set(ids)].filter((id) => /[^0]/.test(id));
     const hashes = new Map<string, string>();
