@@ -2,6 +2,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
 import { expect, test } from 'vitest';
 import { startAgent } from '../test/support/agent.ts';
 import { call, chunk } from '../test/support/model.ts';
@@ -9,8 +10,8 @@ import { DATA, World } from '../test/support/world.ts';
 import { childrenOf, range } from './support/figures.ts';
 
 const STEPS_A_TURN = 50;
-/** For what the context holds at the moment, and for compiled code. The log alone grows by three times this. */
-const HEAP_SLACK_MB = 1.4;
+/** For what the context holds at the moment. The log grows by four times this. */
+const HEAP_SLACK_MB = 1;
 const MB = 1024 * 1024;
 const SERVER = fileURLToPath(new URL('../test/mcp/support/quirky-server.js', import.meta.url));
 
@@ -38,6 +39,8 @@ async function measure() {
 }
 
 test('soak', async () => {
+  // Compiled code counts as heap, and would go on growing long after the warm-up.
+  for (const flag of ['--no-opt', '--no-sparkplug']) setFlagsFromString(flag);
   const world = new World({
     'a.txt': range(100)
       .map((n) => `line ${n} of the file\n`)

@@ -17,7 +17,7 @@ function trim({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): voi
   if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
 }
 
-export function specOf({ name, description, parameters, schema }: Tool): ToolSpec {
+function specOf({ name, description, parameters, schema }: Tool): ToolSpec {
   if (parameters) return { name, description, parameters };
   const { $schema, ...derived } = z.toJSONSchema(schema, { io: 'input', override: trim });
   return { name, description, parameters: derived };

@@ -10,7 +10,7 @@ const FRAMING_TOKENS = 12;
 
 export const textTokens = (text: string): number => Math.ceil(Buffer.byteLength(text) / BYTES_PER_TOKEN);
 
-export const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
+const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
 
 const partTokens = (part: ContentPart) => (part.type === 'text' ? textTokens(part.text) : IMAGE_TOKENS);
 

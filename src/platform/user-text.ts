@@ -5,7 +5,7 @@ import { unlessMissing, UsageError } from './errors.ts';
 
 export type UserEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
 
-export const MAX_USER_FILE_BYTES = 4 * 1024 * 1024;
+const MAX_USER_FILE_BYTES = 4 * 1024 * 1024;
 
 /** Goes by the byte-order mark; without one, UTF-16 shows in the zero byte of a leading ASCII character. */
 export function encodingOf(bytes: Buffer): UserEncoding {

@@ -64,6 +64,8 @@ export class PrivateGit {
         GIT_WORK_TREE: this.top,
         GIT_CONFIG_NOSYSTEM: '1',
         GIT_CONFIG_GLOBAL: join(dirname(this.folder), 'no-config'),
+        // Otherwise glibc gives zlib's memory back to the system after each file, which takes four fifths of the time.
+        MALLOC_TRIM_THRESHOLD_: '4000000',
         ...env,
       },
     };

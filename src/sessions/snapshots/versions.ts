@@ -8,7 +8,7 @@ import type { Host } from '../../platform/host.ts';
 import type { FileVersion } from '../records.ts';
 
 export const MAX_FILE_BYTES = 10 * 1024 * 1024;
-export const KEEP_MS = 30 * 24 * 60 * 60 * 1000;
+const KEEP_MS = 30 * 24 * 60 * 60 * 1000;
 
 export const isSameVersion = (a: FileVersion | null | undefined, b: FileVersion | null | undefined): boolean =>
   a === b || (!!a && !!b && a.hash === b.hash && a.kind === b.kind);
