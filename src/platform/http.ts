@@ -9,6 +9,7 @@ interface FetchOptions {
 
 /** A `fetch` that honours the proxy variables of `env`. Loopback is never proxied. */
 export function createFetch(env: Env, { idleTimeoutMs = 300_000 }: FetchOptions = {}): Fetch {
+  const timeouts = { headersTimeout: idleTimeoutMs, bodyTimeout: idleTimeoutMs };
   const connect = async () => {
     const undici = await import('./undici.ts');
     const variable = (name: string) => env[name] ?? env[name.toUpperCase()] ?? '';
@@ -16,9 +17,9 @@ export function createFetch(env: Env, { idleTimeoutMs = 300_000 }: FetchOptions 
       httpProxy: variable('http_proxy'),
       httpsProxy: variable('https_proxy'),
       noProxy: `${variable('no_proxy')},localhost,127.0.0.1,[::1]`,
-      headersTimeout: idleTimeoutMs,
-      bodyTimeout: idleTimeoutMs,
-    });
+      // As curl does: many proxies allow a tunnel only for HTTPS.
+      proxyTunnel: false,
+    }).compose((dispatch) => (request, handler) => dispatch({ ...request, ...timeouts }, handler));
     return { fetch: undici.fetch as unknown as Fetch, dispatcher };
   };
   let connection: ReturnType<typeof connect> | undefined;
