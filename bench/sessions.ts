@@ -37,7 +37,7 @@ async function resuming() {
       return terminal.readyMs;
     });
   return {
-    'a fresh start, until a prompt can be sent': await ready([], '% context'),
+    'a fresh start, until the agent is open': await ready([], '% context'),
     'resuming 5,000 messages, until the last one shows': await ready(['--session', id], 'Answer 1249'),
   };
 }

@@ -18,7 +18,8 @@ export class Thread {
   private hasStarted = false;
 
   static async open(services: Services, session: Session): Promise<Thread> {
-    return new Thread(services, session, await loadProjectContext(services.host, services.prompter));
+    const { host, prompter, permissions } = services;
+    return new Thread(services, session, await loadProjectContext(host, prompter, permissions.addedFolders));
   }
 
   private constructor(

@@ -13,11 +13,15 @@ export interface ProjectContext {
   commands: MarkdownCommand[];
 }
 
-export async function loadProjectContext(host: Host, prompter: Prompter): Promise<ProjectContext> {
+export async function loadProjectContext(
+  host: Host,
+  prompter: Prompter,
+  addedFolders: readonly string[] = [],
+): Promise<ProjectContext> {
   const [instructions, skills, commands] = await Promise.all([
     loadInstructions(host, prompter),
     loadSkills(host, prompter),
     loadMarkdownCommands(host, prompter),
   ]);
-  return { system: systemPrompt(host, instructions, skills), instructions, skills, commands };
+  return { system: systemPrompt(host, addedFolders, instructions, skills), instructions, skills, commands };
 }

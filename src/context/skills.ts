@@ -6,6 +6,7 @@ import type { Prompter } from '../conversation/prompter.ts';
 import { messageOf } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import { shortPath } from '../platform/paths.ts';
+import { repositoryRoot } from '../platform/repository.ts';
 import { didYouMean, oneLine } from '../platform/text.ts';
 import { defineTool, ToolError, type Tool } from '../tools/types.ts';
 import { readMarkdown, splitFrontMatter } from './markdown-file.ts';
@@ -38,7 +39,8 @@ async function readSkill(folder: string): Promise<Skill | undefined> {
 /** Sorted by name. The project's win over the user's. A broken one is reported and skipped. */
 export async function loadSkills(host: Host, prompter: Prompter): Promise<Skill[]> {
   const within = (base: string) => [join(base, '.agents/skills'), join(base, '.protoagent/skills')];
-  const roots = new Set([...within(host.paths.home), join(host.paths.config, 'skills'), ...within(host.cwd)]);
+  const project = [repositoryRoot(host.cwd) ?? host.cwd, host.cwd];
+  const roots = new Set([...within(host.paths.home), join(host.paths.config, 'skills'), ...project.flatMap(within)]);
   const skills = new Map<string, Skill>();
   for (const root of roots) {
     for (const folder of (await readdir(root).catch(() => [])).map((name) => join(root, name))) {

@@ -49,6 +49,10 @@ class Gate implements Permissions {
     this.files = new FilePolicy(options.host, this.rules, options.extraFolders);
   }
 
+  get addedFolders(): string[] {
+    return this.files.writable.slice(1);
+  }
+
   isHidden = (path: string): boolean => this.files.isHidden(path);
   addReadableFolder = (folder: string): void => this.files.addReadableFolder(folder);
   removeRule = (text: string): Promise<void> => this.rules.remove(text);

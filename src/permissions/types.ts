@@ -46,6 +46,8 @@ export interface ListedRule {
 
 export interface Permissions {
   mode: Mode;
+  /** The folders that were added to the project, with links resolved. */
+  readonly addedFolders: readonly string[];
   /** Decides, asking the user where it must. */
   authorize(request: PermissionRequest, signal: AbortSignal): Promise<Verdict>;
   /** Whether a search must leave out the file at this absolute path: it is secret, or a rule keeps it from reads. */

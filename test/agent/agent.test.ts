@@ -82,3 +82,10 @@ test('a prompt that could never fit is refused at once, and the conversation goe
   expect((await send()).text).toBe('DONE');
   expect([model.requests.length, model.asides.length]).toEqual([1, 0]);
 });
+
+test('the model is told of added folders', async () => {
+  const world = new World({ '../lib/a.txt': '' });
+  const model = await world.script();
+  await (await startAgent(world, { addDir: ['../lib'] })).send();
+  expect(model.sent()).toContain(`You may also work in: ${world.path('../lib')}`);
+});

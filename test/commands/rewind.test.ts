@@ -1,5 +1,15 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readdirSync, readlinkSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
+import {
+  chmodSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+} from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { startAgent } from '../support/agent.ts';
 import { call } from '../support/model.ts';
@@ -206,4 +216,14 @@ test('a large project is restored too, and its snapshot cache is renewed once it
   await command('/undo');
   await command('/undo');
   expect([readdirSync(world.path('d')).length, world.read('d/f299')]).toEqual([300, 'text 299\r\n']);
+});
+
+test('an undo keeps hard links and the mode', async () => {
+  const world = new World({ 'a.txt': 'v0' });
+  linkSync(world.path('a.txt'), world.path('../twin.txt'));
+  chmodSync(world.path('a.txt'), 0o640);
+  const { send, command } = await start(world, write('a.txt', 'v1'));
+  await send();
+  await command('/undo');
+  expect([world.read('../twin.txt'), statSync(world.path('a.txt')).mode & 0o777]).toEqual(['v0', 0o640]);
 });

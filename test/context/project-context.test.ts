@@ -72,6 +72,11 @@ describe('skills', () => {
     );
   });
 
+  test("those at the repository's root hold in its folders", async () => {
+    const world = new World({ '.git/HEAD': '', '.agents/skills/pdf/SKILL.md': skill('PDFs'), 'sub/a': '' });
+    expect((await load(world, 'sub')).skills).toMatchObject([{ name: 'pdf' }]);
+  });
+
   test('activating one gives its body, and its files can be read but not written', async () => {
     const folder = '../home/.agents/skills/pdf';
     const world = new World({ [`${folder}/SKILL.md`]: skill('PDFs'), [`${folder}/more.txt`]: 'MORE' });

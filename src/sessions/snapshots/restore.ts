@@ -1,5 +1,5 @@
 // Puts files back as they were at an earlier record. Only files that the session changed are ever touched.
-import { chmod, lstat, mkdir, rm, rmdir, symlink } from 'node:fs/promises';
+import { chmod, lstat, mkdir, rm, rmdir, symlink, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { writeAtomic } from '../../platform/atomic-write.ts';
 import { messageOf, unlessMissing } from '../../platform/errors.ts';
@@ -52,9 +52,11 @@ export async function planRestore(versions: Versions, session: Session, from: nu
 
 async function write(path: string, { kind }: FileVersion, bytes: Buffer): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
-  if (kind === 'link' || (await unlessMissing(lstat(path)))?.isSymbolicLink()) await rm(path, { force: true });
+  const old = await unlessMissing(lstat(path));
+  if (kind === 'link' || old?.isSymbolicLink()) await rm(path, { force: true });
   if (kind === 'link') return symlink(bytes, path);
-  await writeAtomic(path, bytes);
+  // A rename would part it from its other hard links. A copy of what is overwritten has just been kept.
+  await (old?.isFile() && old.nlink > 1 ? writeFile : writeAtomic)(path, bytes);
   const { mode } = await lstat(path);
   if (kind === 'executable' && !(mode & 0o100)) await chmod(path, mode | ((mode & 0o444) >> 2));
   if (kind === 'file' && mode & 0o100) await chmod(path, mode & ~0o111);
