@@ -32,12 +32,7 @@ export interface OpenOptions extends AgentFlags {
 
 const DEFAULT_MAX_STEPS = 1000;
 
-function openPermissions(
-  host: Host,
-  prompter: Prompter,
-  config: Config,
-  flags: AgentFlags,
-): Permissions {
+function openPermissions(host: Host, prompter: Prompter, config: Config, flags: AgentFlags): Permissions {
   const { allow = [], ask = [], deny = [] } = fillVariables(config.permissions ?? {}, host.env, 'A permission rule');
   const permissions = createPermissions({
     host,

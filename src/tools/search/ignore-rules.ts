@@ -45,4 +45,3 @@ export async function rulesAround(folder: string, project: string): Promise<Igno
   const rules = await rulesInside(parent, await rulesAround(parent, project), (name) => existsSync(join(parent, name)));
   return isIgnored(rules, folder, true) ? [] : rules;
 }
-
