@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { addUsage, NO_USAGE, type Message, type Usage } from '../conversation/messages.ts';
+import { addUsage, NO_USAGE, type Message } from '../conversation/messages.ts';
 import type { Clock } from '../platform/host.ts';
 import { Conversation } from './conversation.ts';
 import { usageOf, type Entry, type LogRecord } from './records.ts';
