@@ -1,14 +1,12 @@
 // What a failed request means, and what to do about it. Servers word things freely, so matching is loose.
 import { messageOf } from '../platform/errors.ts';
+import { isOverflow } from '../providers/overflow.ts';
 import { ProviderError } from '../providers/types.ts';
 
 export const MAX_ATTEMPTS = 6;
 /** A server that asks for a longer wait is reported instead. */
 const MAX_RETRY_AFTER_MS = 5 * 60_000;
 
-const OVERFLOW =
-  /context[ _-]?(length|size|window|limit)|(prompt|input|request) (is )?too long|n_keep|maximum prompt length|input token count.*exceeds|prompt token count.*exceeds|reduce the length of the (messages|prompt)|exceeded model token limit|model_max_prompt_tokens/i;
-const RATE_LIMIT = /rate.?limit|per min|too many requests/i;
 const OUT_OF_CREDIT = /insufficient[ _](quota|credits|balance|funds)|credit balance|billing_hard_limit/i;
 const LASTING = /invalid_request|authentication|permission|not_found|invalid_api_key|content_(filter|policy)/i;
 
@@ -26,10 +24,11 @@ export type FailureKind = 'overflow' | 'transient' | 'fatal';
 
 export function classify(error: unknown): FailureKind {
   if (!(error instanceof ProviderError)) return 'fatal';
-  const { status, code, type, isNetwork, retryAfterMs = 0 } = error.failure;
+  const { status, code, type, isNetwork, shouldRetry, retryAfterMs = 0 } = error.failure;
   const words = `${code ?? ''} ${type ?? ''} ${error.message}`;
-  if (OVERFLOW.test(words) && !RATE_LIMIT.test(words)) return 'overflow';
+  if (isOverflow(error)) return 'overflow';
   if (OUT_OF_CREDIT.test(words) || retryAfterMs > MAX_RETRY_AFTER_MS) return 'fatal';
+  if (shouldRetry !== undefined) return shouldRetry ? 'transient' : 'fatal';
   if (isNetwork) return 'transient';
   // Without a status it came from within a stream, so the request itself had been accepted.
   if (status === undefined) return LASTING.test(words) ? 'fatal' : 'transient';

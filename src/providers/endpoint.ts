@@ -1,6 +1,7 @@
 // A provider's HTTP endpoint. It alone sends the key, and only to the provider's address. It leaves retries to the loop.
 import { CopilotTokens, GitHubError } from '../auth/copilot.ts';
 import type { Host } from '../platform/host.ts';
+import { parseJson } from '../platform/json.ts';
 import { createSend, readText, type Body, type HttpResponse, type Send } from '../platform/light-http.ts';
 import { VERSION } from '../platform/version.ts';
 import { COPILOT } from './catalogue.ts';
@@ -63,9 +64,11 @@ export class Endpoint {
     const { status } = response;
     if (status < 300) return bodyOf(response, address);
     const text = await readText(response.body, MAX_ERROR_BYTES).catch(() => '');
+    const shouldRetry = parseJson(response.header('x-should-retry') ?? '');
     throw serverError(this.host.log.mask(text.trim() || `${address} gave no reason.`), {
       status,
       retryAfterMs: retryAfterMs(response, this.host.clock.now()),
+      shouldRetry: typeof shouldRetry === 'boolean' ? shouldRetry : undefined,
       hint: this.hintFor(status, address, response.header('location')),
     });
   }
@@ -100,6 +103,7 @@ export class Endpoint {
     return {
       'content-type': 'application/json',
       'user-agent': `protoagent/${VERSION}`,
+      // Not the newest version, which refuses `temperature`, and which other servers of this format may not know.
       ...(isAnthropic && { 'anthropic-version': '2023-06-01' }),
       ...(this.copilot && { 'editor-version': `protoagent/${VERSION}` }),
       ...(secret && (keyHeader ? { [keyHeader]: secret } : { authorization: `Bearer ${secret}` })),

@@ -70,6 +70,8 @@ export interface ProviderFailure {
   /** The request field that the server blames. */
   param?: string;
   retryAfterMs?: number;
+  /** The server's own word on that, where it gives one. */
+  shouldRetry?: boolean;
   /** The server was not reached, fell silent, or broke off. */
   isNetwork?: boolean;
   /** What the user can do about it: "Check OPENAI_API_KEY." */

@@ -79,6 +79,14 @@ describe('retries', () => {
     expect(model.sent()).toMatch(/first.*second/);
   });
 
+  test.each([
+    [500, 'false', 'error'],
+    [400, 'true', 'end_turn'],
+  ])('follow x-should-retry on a %i', async (status, word, stopReason) => {
+    const { send } = await start([{ status, headers: { 'x-should-retry': word } }]);
+    expect((await send()).stopReason).toBe(stopReason);
+  });
+
   test('can be aborted while they wait', async () => {
     const { agent, send, host, world, model } = await start([{ status: 429, headers: { 'retry-after': '200' } }]);
     host.clock = world.host().clock;
