@@ -70,16 +70,21 @@ function describe(point: Point, reach: Reach, { restored, failed }: RestoreOutco
   ].join('\n\n');
 }
 
-async function goBack(point: Point, reach: Reach, context: CommandContext): Promise<void> {
+async function goBack(
+  history: readonly LogRecord[],
+  point: Point,
+  reach: Reach,
+  context: CommandContext,
+): Promise<void> {
   const { session, services } = context.agent;
   const versions = new Versions(services.host);
-  const planned = reach === 'conversation' ? [] : await planRestore(versions, session, point.seq);
+  const planned = reach === 'conversation' ? [] : await planRestore(versions, history, point.seq);
   const plan = await settleConflicts(planned, context);
   if (!plan) return;
   if (reach === 'files' && plan.length === 0) return context.print('There is no file to restore.');
 
   session.append({ type: 'rewind', to: point.seq, conversation: reach !== 'files' });
-  const outcome = await restore(versions, session, point.seq, plan);
+  const outcome = await restore(versions, session, point.at, plan);
   if (reach === 'files') {
     const names = listed(outcome.restored.map(({ path }) => shortPath(path, services.host.cwd)));
     session.add(note(`The user put these files back to an earlier state: ${names.join(', ')}`));
@@ -95,8 +100,9 @@ export const undoCommand: SlashCommand = {
   run(args, context) {
     const reach = REACHES.find(({ value }) => value === (args || 'both'))?.value;
     if (!reach) throw new UsageError('Write /undo, /undo files or /undo conversation.');
-    const [last] = promptsOf(context.agent.session.history());
-    return last ? goBack(last, reach, context) : context.print('There is nothing to undo.');
+    const history = context.agent.session.history();
+    const [last] = promptsOf(history);
+    return last ? goBack(history, last, reach, context) : context.print('There is nothing to undo.');
   },
 };
 
@@ -115,6 +121,6 @@ export const rewindCommand: SlashCommand = {
       .map((point) => ({ label: point.label, hint: ago(point.at, agent.services.host.clock.now()), value: point }));
     const point = await prompter.choose({ title: 'Go back to before…', options }, signal);
     const reach = point && (await prompter.choose({ title: 'What goes back?', options: REACHES }, signal));
-    if (point && reach) await goBack(point, reach, context);
+    if (point && reach) await goBack(history, point, reach, context);
   },
 };

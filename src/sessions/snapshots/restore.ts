@@ -37,9 +37,13 @@ export function netChanges(records: readonly LogRecord[], from: number): NetChan
   return [...net.values()];
 }
 
-export async function planRestore(versions: Versions, session: Session, from: number): Promise<Restoration[]> {
+export async function planRestore(
+  versions: Versions,
+  history: readonly LogRecord[],
+  from: number,
+): Promise<Restoration[]> {
   const plan: Restoration[] = [];
-  for (const { path, before, after, isInterleaved } of netChanges(session.history(), from)) {
+  for (const { path, before, after, isInterleaved } of netChanges(history, from)) {
     if (isSameVersion(before, after) && !isInterleaved) continue;
     const current = await versions.keepCurrent(path).catch(() => undefined);
     if (isSameVersion(current, before)) continue;
@@ -86,14 +90,14 @@ async function restoreOne(versions: Versions, { path, target }: Restoration, sin
   return { path, before, after: target };
 }
 
-/** Carries out a plan for the record `from`. What it does is recorded like any change, so it can be undone too. */
+/** Carries out a plan for going back to the time `at`. What it does is recorded like any change, so it can be undone too. */
 export async function restore(
   versions: Versions,
   session: Session,
-  from: number,
+  at: string,
   plan: readonly Restoration[],
 ): Promise<RestoreOutcome> {
-  const since = Date.parse(session.history().find(({ seq }) => seq >= from)?.at ?? '') || Infinity;
+  const since = Date.parse(at) || Infinity;
   const outcome: RestoreOutcome = { restored: [], failed: [] };
   // Removals go first, since a file may be needed where a folder is now, or the other way round.
   for (const step of plan.toSorted((a, b) => Number(!!a.target) - Number(!!b.target))) {
