@@ -3,18 +3,18 @@ import { expect, test } from 'vitest';
 import { anthropicMessages } from '../../src/providers/wire/formats/anthropic-request.ts';
 import { chatCompletions } from '../../src/providers/wire/formats/chat-request.ts';
 import { openaiResponses } from '../../src/providers/wire/formats/responses-request.ts';
-import { repairHistory } from '../../src/providers/wire/history.ts';
+import { HistoryRepair } from '../../src/providers/wire/history.ts';
 import { NO_QUIRKS } from '../../src/providers/wire/quirks.ts';
 import { RequestWriter } from '../../src/providers/wire/request-body.ts';
 import { faultIn } from '../support/model.ts';
 import { image, reply, result, text, toolCall, user } from '../support/provider.ts';
 
 const repair = (messages, quirks = {}) =>
-  repairHistory(messages, { ref: 'local/m', quirks: { ...NO_QUIRKS, ...quirks }, hasImageResults: true });
+  new HistoryRepair({ ref: 'local/m', quirks: { ...NO_QUIRKS, ...quirks }, hasImageResults: true }).extendTo(messages);
 const writerFor = (format, quirks = {}) =>
   new RequestWriter(format, { ref: 'local/m', modelId: 'm', params: {}, quirks: { ...NO_QUIRKS, ...quirks } });
-const write = (writer, messages) =>
-  Buffer.concat(writer.write({ system: 'S', messages, tools: [], cacheKey: 'k' }).body).toString();
+const REQUEST = { system: 'S', tools: [], cacheKey: 'k' };
+const write = (writer, messages) => Buffer.concat(writer.write({ ...REQUEST, messages }).body).toString();
 
 test('a call without a result is answered, and a result without a call is dropped', () => {
   const turns = repair([user('a'), result('gone', 'x'), reply({ toolCalls: [toolCall('k', { arguments: '{"a":' })] })]);
@@ -127,4 +127,19 @@ test.each([
     expect(unmarked.filter((json, at) => !json.startsWith(unmarked[at - 1] ?? ''))).toEqual([]);
     if (steps.length > 0) expect(requests.at(-1)).toBe(write(writerFor(format, quirks), steps.flat()));
   });
+});
+
+test('a request is the same whatever was written before it, and stays so while later ones are written', () => {
+  const anyCuts = fc.array(fc.record({ length: fc.nat(120), system: fc.constantFrom('S', 'S', 'S', 'T') }));
+  const property = fc.property(anySteps, anyQuirks, anyCuts, (steps, quirks, cuts) => {
+    const messages = steps.flat();
+    const requests = cuts.map(({ length, system }) => ({ ...REQUEST, system, messages: messages.slice(0, length) }));
+    const newWriter = () => writerFor(anthropicMessages, { ...quirks, bindsThinking: true });
+    const readable = ({ body, binding }) => ({ body: Buffer.concat(body).toString(), binding });
+    const writer = newWriter();
+    expect(requests.map((request) => writer.write(request)).map(readable)).toEqual(
+      requests.map((request) => readable(newWriter().write(request))),
+    );
+  });
+  fc.assert(property, { seed: 1, numRuns: 60 });
 });

@@ -33,8 +33,7 @@ export interface ReplyTurn {
   opaque?: JsonObject;
 }
 
-/** `sources` are the stored messages that the turn is made of. One that fills a gap has those of the next. */
-export type Turn = (UserTurn | ReplyTurn) & { sources: Message[] };
+export type Turn = UserTurn | ReplyTurn;
 
 interface Target {
   ref: string;
@@ -49,42 +48,56 @@ const ID_FORMS = { any: /./, plain: /^[\w-]{1,40}$/, nine: /^[a-zA-Z0-9]{9}$/ };
 const INTERRUPTED = 'The call was interrupted before it gave a result. It may or may not have taken effect.';
 
 const isBlank = (text: string): boolean => !/\S/.test(text);
-const userTurn = (content: ContentPart[], sources: Message[]): Turn => ({ role: 'user', content, sources });
+const userTurn = (content: ContentPart[]): Turn => ({ role: 'user', content });
 
-/** Whether something that was worked out earlier came from these very messages. */
-export const hasSources = (known: { sources: Message[] }, sources: Message[]): boolean =>
-  known.sources.length === sources.length && known.sources.every((source, at) => source === sources[at]);
+/** Each turn depends only on what comes before it, so a longer history adds turns and changes none. */
+export class HistoryRepair {
+  private messages: readonly Message[] = [];
+  private readonly results = new Map<string, ToolMessage>();
+  private readonly callKeys = new Set<string>();
+  private readonly usedIds = new Set<string>();
+  private last: Turn | undefined;
 
-/** Each turn depends only on what comes before it, so that a longer history gives a longer list with the same start. */
-export function repairHistory(messages: readonly Message[], target: Target): Turn[] {
-  const results = new Map<string, ToolMessage>();
-  for (const message of messages) if (message.role === 'tool') results.set(message.call.key, message);
-  const usedIds = new Set<string>();
-  const turns: Turn[] = [];
-  const add = (turn: Turn) => turns.push(...bridge(turns.at(-1), turn, target.quirks), turn);
+  constructor(private readonly target: Target) {}
 
-  for (const message of messages) {
+  /** The turns that `messages` add. Undefined, with nothing changed, unless they go on from those given before. */
+  extendTo(messages: readonly Message[]): Turn[] | undefined {
+    if (this.messages.some((message, at) => message !== messages[at])) return undefined;
+    const added = messages.slice(this.messages.length);
+    const results = added.filter((message) => message.role === 'tool');
+    if (results.some(({ call }) => this.callKeys.has(call.key))) return undefined;
+
+    this.messages = [...messages];
+    for (const result of results) this.results.set(result.call.key, result);
+    const turns: Turn[] = [];
+    for (const turn of added.flatMap((message) => this.turnsOf(message))) {
+      turns.push(...bridge(this.last, turn, this.target.quirks), turn);
+      this.last = turn;
+    }
+    return turns;
+  }
+
+  private turnsOf(message: Message): Turn[] {
+    const { target } = this;
     if (message.role === 'user') {
       const content = repairContent(message.content, target.quirks);
-      if (content.length > 0) add(userTurn(content, [message]));
-    } else if (message.role === 'assistant' && (message.toolCalls.length > 0 || !isBlank(message.text))) {
-      const reply = repairReply(message, results, usedIds, target);
-      const images = target.hasImageResults ? [] : reply.calls.flatMap(takeImages);
-      add(reply);
-      if (images.length > 0) add(userTurn(images, reply.sources));
+      return content.length > 0 ? [userTurn(content)] : [];
     }
+    if (message.role === 'tool' || (message.toolCalls.length === 0 && isBlank(message.text))) return [];
+    for (const { key } of message.toolCalls) this.callKeys.add(key);
+    const reply = repairReply(message, this.results, this.usedIds, target);
+    const images = target.hasImageResults ? [] : reply.calls.flatMap(takeImages);
+    return images.length > 0 ? [reply, userTurn(images)] : [reply];
   }
-  return turns;
 }
 
 /** The turn that must come between two others for the roles to be in an order that the server takes. */
 function bridge(previous: Turn | undefined, next: Turn, { alternatesRoles }: Quirks): Turn[] {
-  const { sources } = next;
   const wasAnswered = previous?.role === 'assistant' && previous.calls.length === 0;
   if (next.role === 'assistant') {
-    return !previous || (alternatesRoles && wasAnswered) ? [userTurn([textPart('Continue.')], sources)] : [];
+    return !previous || (alternatesRoles && wasAnswered) ? [userTurn([textPart('Continue.')])] : [];
   }
-  return previous && alternatesRoles && !wasAnswered ? [{ role: 'assistant', text: 'OK.', calls: [], sources }] : [];
+  return previous && alternatesRoles && !wasAnswered ? [{ role: 'assistant', text: 'OK.', calls: [] }] : [];
 }
 
 function repairReply(
@@ -92,15 +105,13 @@ function repairReply(
   results: ReadonlyMap<string, ToolMessage>,
   usedIds: Set<string>,
   { ref, quirks, grammarTools }: Target,
-): ReplyTurn & Turn {
+): ReplyTurn {
   const isOwn = message.model === ref;
   const keepsOpaque = isOwn && quirks.echoesReasoning && !quirks.refusedSeals.some((all) => all.includes(message));
   // A model takes back any id that it made, and its sealed reasoning may refer to it.
   const idForm = ID_FORMS[quirks.nineCharacterIds ? 'nine' : isOwn ? 'any' : 'plain'];
-  const sources: Message[] = [message];
   const calls = message.toolCalls.map((call): AnsweredCall => {
     const result = results.get(call.key);
-    if (result) sources.push(result);
     const content = result ? repairContent(result.content, quirks) : [textPart(INTERRUPTED)];
     const parsed = parseJson(call.arguments);
     return {
@@ -114,7 +125,7 @@ function repairReply(
     };
   });
   const own = keepsOpaque && { reasoning: message.reasoning, opaque: message.opaque };
-  return { role: 'assistant', text: isBlank(message.text) ? '' : message.text, calls, sources, ...own };
+  return { role: 'assistant', text: isBlank(message.text) ? '' : message.text, calls, ...own };
 }
 
 /** The provider's id where the target takes it and no earlier call has it; otherwise one that every target takes. */

@@ -1,19 +1,14 @@
 import { nearestEffort } from '../../config/effort.ts';
 import type { Message } from '../../conversation/messages.ts';
 import { isObject, type JsonObject } from '../../platform/json.ts';
-import { Bindings } from './binding.ts';
 import type { RequestSettings, WireFormat } from './formats/types.ts';
-import { hasSources, repairHistory, type Turn } from './history.ts';
+import { HistoryRepair } from './history.ts';
 import { simplifySchema } from './simplify-schema.ts';
 import type { ModelRequest, ToolSpec } from '../types.ts';
+import { WrittenHistory } from './written-history.ts';
 
 /** What `defaultParams` cannot set. */
 const RESERVED = 'model messages input system instructions tools tool_choice stream stream_options'.split(' ');
-/** The history is encoded in runs of this many turns. A full run is kept, and sent again as it is. */
-const RUN_LENGTH = 16;
-
-/** The last writes the cache. The one before finds what the previous request wrote, however many blocks lie between. */
-const CACHE_MARKED_TURNS = 2;
 
 /** Half an emoji would be sent as an escape that servers refuse. It is rare, and mending it is slow, so we look first. */
 function toJson(value: unknown): string {
@@ -24,9 +19,8 @@ function toJson(value: unknown): string {
 
 /** Writes the requests of one model. A step costs little, however long the history. */
 export class RequestWriter {
-  /** By the first message of the run. `form` holds whatever else its bytes depend on. */
-  private readonly runs = new WeakMap<Message, { sources: Message[]; form: string; bytes: Buffer }>();
-  private readonly bindings = new Bindings((turn) => this.encode([turn]));
+  /** By a conversation's first message, with the request that began its history. */
+  private readonly written = new WeakMap<Message, { request: ModelRequest; history: WrittenHistory }>();
 
   constructor(
     readonly format: WireFormat,
@@ -53,23 +47,15 @@ export class RequestWriter {
 
   /** The request's JSON, in pieces, and what to keep with the sealed reasoning of its reply. */
   write(request: ModelRequest, routeFields?: JsonObject): { body: Buffer[]; binding?: JsonObject } {
-    const { format, settings } = this;
-    const { quirks } = settings;
-    const tools = this.toolsOf(request);
-    const grammarTools = tools.flatMap(({ name, grammar }) => (grammar ? name : []));
-    const all = repairHistory(request.messages, { ...settings, grammarTools, hasImageResults: format.hasImageResults });
-    const { turns, binding } = quirks.bindsThinking
-      ? this.bindings.check([request.system, tools], all)
-      : { turns: all };
-
+    const { format } = this;
+    const { quirks } = this.settings;
+    const history = this.historyOf(request);
     const isMarked = request.cacheKey !== undefined && quirks.cacheMarks && format.marksTurns(quirks);
-    const marked = isMarked ? turns.splice(-CACHE_MARKED_TURNS) : [];
-    const runs: Buffer[] = [];
-    while (turns.length >= RUN_LENGTH) runs.push(this.encodeOnce(turns.splice(0, RUN_LENGTH), grammarTools));
-    const lists = [listOf(format.opening(request)), ...runs, this.encode(turns), this.encode(marked, true)];
+    const lists = [listOf(format.opening(request)), ...history.bytes(isMarked)];
     const [first = listOf([]), ...rest] = lists.filter((list) => list.length > 0);
     const opening = `${toJson({ ...this.fields(request), ...routeFields }).slice(0, -1)},"${format.historyField}":[`;
-    return { body: [Buffer.from(opening), first.subarray(1), ...rest, Buffer.from(']}')], binding };
+    const body = [Buffer.from(opening), first.subarray(1), ...rest, Buffer.from(']}')];
+    return { body, binding: history.digest ? { boundTo: history.digest } : undefined };
   }
 
   /** The tools as they are offered. */
@@ -84,18 +70,23 @@ export class RequestWriter {
       }));
   }
 
-  private encodeOnce(turns: Turn[], grammarTools: string[]): Buffer {
-    const sources = turns.flatMap((turn) => turn.sources);
-    const form = [...grammarTools, ...turns.map((turn) => 'opaque' in turn)].join();
-    const known = sources[0] && this.runs.get(sources[0]);
-    if (known?.form === form && hasSources(known, sources)) return known.bytes;
-    const bytes = this.encode(turns);
-    if (sources[0]) this.runs.set(sources[0], { sources, form, bytes });
-    return bytes;
-  }
+  private historyOf(request: ModelRequest): WrittenHistory {
+    const { system, messages } = request;
+    const known = messages[0] && this.written.get(messages[0]);
+    const hasSamePrefix = known?.request.system === system && known.request.tools === request.tools;
+    if (hasSamePrefix && known.history.extendTo(messages)) return known.history;
 
-  private encode(turns: Turn[], isCacheMarked = false): Buffer {
-    return listOf(turns.flatMap((turn) => this.format.items(turn, this.settings.quirks, isCacheMarked)));
+    const { format, settings } = this;
+    const tools = this.toolsOf(request);
+    const grammarTools = tools.flatMap(({ name, grammar }) => (grammar ? name : []));
+    const history = new WrittenHistory(
+      new HistoryRepair({ ...settings, grammarTools, hasImageResults: format.hasImageResults }),
+      (turn, isCacheMarked) => listOf(format.items(turn, settings.quirks, isCacheMarked)),
+      settings.quirks.bindsThinking && [system, tools],
+    );
+    history.extendTo(messages);
+    if (messages[0]) this.written.set(messages[0], { request, history });
+    return history;
   }
 }
 
