@@ -1,10 +1,12 @@
 import { Option, type Command } from 'commander';
 import { revokePlan } from '../auth/chatgpt/tokens.ts';
 import { createCredentialStore } from '../auth/credential-store.ts';
+import { openSettings } from '../config/settings.ts';
 import type { Prompter } from '../conversation/prompter.ts';
 import { messageOf, UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import { readBytes } from '../platform/light-http.ts';
+import { print, printJson } from '../platform/stdio.ts';
 import { decodeUserText } from '../platform/user-text.ts';
 import { CATALOGUE, COPILOT } from '../providers/known/catalogue.ts';
 import { contextFor, readyProviders } from '../providers/choice/discovery.ts';
@@ -22,8 +24,8 @@ import {
   tryKey,
   type SignIn,
 } from '../providers/choice/sign-in.ts';
-import { print, printJson, printTable } from './print.ts';
-import { openSettings, stderrPrompter, withPrompter } from './wiring.ts';
+import { printTable } from './print-table.ts';
+import { stderrPrompter, withPrompter } from './wiring.ts';
 
 interface AuthFlags {
   trust?: boolean;

@@ -2,16 +2,17 @@ import { Option, type Command } from 'commander';
 import { createCredentialStore } from '../auth/credential-store.ts';
 import { APIS, type Api } from '../config/provider-schema.ts';
 import type { Config } from '../config/schema.ts';
+import { openSettings } from '../config/settings.ts';
 import type { Scope } from '../config/types.ts';
 import type { Prompter } from '../conversation/prompter.ts';
 import { UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
+import { print } from '../platform/stdio.ts';
 import { checkProviderId, parseAddress } from '../providers/choice/provider.ts';
 import { parseRef } from '../providers/choice/resolve-model.ts';
 import { checkNewProviderId, saveChoice, withAddress } from '../providers/choice/save-choice.ts';
 import { oneOf } from './options.ts';
-import { print } from './print.ts';
-import { openSettings, stderrPrompter, withPrompter } from './wiring.ts';
+import { stderrPrompter, withPrompter } from './wiring.ts';
 
 interface ChoiceFlags {
   provider?: string;

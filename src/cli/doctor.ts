@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { INTERRUPTED, onStopRequest } from '../headless/stop-request.ts';
 import type { Host } from '../platform/host.ts';
+import { printJson } from '../platform/stdio.ts';
 import type { Check } from './doctor/check.ts';
 import type { DoctorOptions } from './doctor/run-checks.ts';
 import { dollars } from './options.ts';
-import { printJson, printTable } from './print.ts';
+import { printTable } from './print-table.ts';
 
 function rowsOf({ status, name, detail, fix }: Check): string[][] {
   const [first = '', ...more] = [...detail.trim().split('\n'), ...(fix ? [`Fix: ${fix}`] : [])];

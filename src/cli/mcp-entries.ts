@@ -5,15 +5,16 @@ import { credentialPrefix } from '../auth/mcp/authorizer.ts';
 import { entryPath, fileOfEntry, findEntries, saveEnabled, unknownServer } from '../config/mcp-entries.ts';
 import { adoptServer } from '../config/mcp-foreign.ts';
 import { mcpServerSchema, PROTOCOLS, TRANSPORTS, type McpServerConfig } from '../config/mcp-schema.ts';
+import { openSettings } from '../config/settings.ts';
 import type { Scope, Settings } from '../config/types.ts';
 import { McpServer } from '../mcp/server.ts';
 import { resolveSettings } from '../mcp/settings.ts';
 import { messageOf, UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import { isObject, parseJson } from '../platform/json.ts';
+import { print } from '../platform/stdio.ts';
 import { oneOf, positiveInteger, repeated } from './options.ts';
-import { print } from './print.ts';
-import { openSettings, stderrPrompter } from './wiring.ts';
+import { stderrPrompter } from './wiring.ts';
 
 const SCOPES = ['user', 'project', 'local'] as const;
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { createCredentialStore } from '../auth/credential-store.ts';
 import { unknownServer } from '../config/mcp-entries.ts';
+import { openSettings } from '../config/settings.ts';
 import type { Prompter } from '../conversation/prompter.ts';
 import { callParts, resultOf } from '../mcp/content.ts';
 import { McpServer } from '../mcp/server.ts';
@@ -9,11 +10,12 @@ import type { ServerStatus } from '../mcp/types.ts';
 import { UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import { isObject, parseJson } from '../platform/json.ts';
+import { print, printJson } from '../platform/stdio.ts';
 import { count, didYouMean, oneLine } from '../platform/text.ts';
 import { withLinePrompter } from './line-prompter.ts';
 import { addEntryCommands } from './mcp-entries.ts';
-import { print, printJson, printTable } from './print.ts';
-import { openSettings, stderrPrompter, withPrompter } from './wiring.ts';
+import { printTable } from './print-table.ts';
+import { stderrPrompter, withPrompter } from './wiring.ts';
 
 interface Flags {
   trust?: boolean;

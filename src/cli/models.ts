@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import { createCredentialStore } from '../auth/credential-store.ts';
+import { openSettings } from '../config/settings.ts';
 import type { Host } from '../platform/host.ts';
+import { printJson } from '../platform/stdio.ts';
 import { contextFor, listAllModels } from '../providers/choice/discovery.ts';
 import { figuresOf, listModels } from '../providers/choice/list-models.ts';
-import { printJson, printTable } from './print.ts';
-import { openSettings, stderrPrompter } from './wiring.ts';
+import { printTable } from './print-table.ts';
+import { stderrPrompter } from './wiring.ts';
 
 const NONE_SET_UP =
   'No provider is set up. Run `protoagent configure`, or name one to see its models: protoagent models openai';

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { openSettings } from '../config/settings.ts';
 import type { Explanation, Permissions } from '../permissions/types.ts';
 import { UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
@@ -9,7 +10,7 @@ import { oneLine } from '../platform/text.ts';
 import { commandSchema } from '../tools/bash.ts';
 import { openPermissions } from './permissions-setup.ts';
 import { addPermissionOptions, type AgentFlags } from './options.ts';
-import { openSettings, stderrPrompter } from './wiring.ts';
+import { stderrPrompter } from './wiring.ts';
 
 /** Judging waits on the disk and on git, so this many are judged at once. */
 const WINDOW = 16;

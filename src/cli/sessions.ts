@@ -3,11 +3,12 @@ import type { Command } from 'commander';
 import { codeOf, UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
 import { absolutePath } from '../platform/paths.ts';
+import { print, printJson } from '../platform/stdio.ts';
 import { ago } from '../platform/text.ts';
 import { EXPORT_FORMATS, exportSession, formatFor, type ExportFormat } from '../sessions/export.ts';
 import { SessionStore } from '../sessions/store.ts';
 import { oneOf } from './options.ts';
-import { print, printJson, printTable } from './print.ts';
+import { printTable } from './print-table.ts';
 import { stderrPrompter } from './wiring.ts';
 
 interface ExportFlags {

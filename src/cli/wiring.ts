@@ -4,8 +4,6 @@ import { noticeLine } from '../headless/progress.ts';
 import type { Host } from '../platform/host.ts';
 import { printError } from '../platform/stdio.ts';
 
-export { openSettings } from '../config/settings.ts';
-
 /** Asks nothing, and prints notices on stderr. */
 export const stderrPrompter = (): Prompter => unattended((notice) => printError(noticeLine(notice)));
 

@@ -1,6 +1,6 @@
 // Python's own parser, which knows indentation. The grammar misses nine in ten such faults.
 import { parse } from 'node:path';
-import { runProgram } from '../../platform/git.ts';
+import { queryProgram } from '../../platform/query-program.ts';
 import type { Host } from '../../platform/host.ts';
 import { isObject, parseJson } from '../../platform/json.ts';
 import type { SyntaxProblem } from './types.ts';
@@ -26,7 +26,7 @@ export async function pythonProblems(text: string, host: Host): Promise<SyntaxPr
   const name = process.platform === 'win32' ? 'python' : 'python3';
   // Isolated, and away from the project, so that none of its files is imported or chooses the interpreter.
   const options = { host, cwd: parse(host.cwd).root, input: text, timeoutMs: TIMEOUT_MS };
-  const answer = parseJson((await runProgram(name, ['-I', '-S', '-W', 'ignore', '-c', SCRIPT], options)) ?? '');
+  const answer = parseJson((await queryProgram(name, ['-I', '-S', '-W', 'ignore', '-c', SCRIPT], options)) ?? '');
   if (!isObject(answer)) return undefined;
   const { line, message } = answer;
   if (typeof line !== 'number' || typeof message !== 'string') return [];

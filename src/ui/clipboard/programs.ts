@@ -1,7 +1,7 @@
 // The system's clipboard, which is reached through whichever of its programs is installed.
 import { spawn } from 'node:child_process';
 import type { Env } from '../../platform/environment.ts';
-import { runProgram } from '../../platform/git.ts';
+import { queryProgram } from '../../platform/query-program.ts';
 import type { Host } from '../../platform/host.ts';
 import { findProgram } from '../../platform/programs.ts';
 
@@ -72,7 +72,7 @@ export async function* clipboardImages(host: Host): AsyncGenerator<Buffer> {
   for (const { command, decode } of IMAGE_READERS) {
     const [name, ...args] = command;
     if (!findProgram(name, host)) continue;
-    const printed = (await runProgram(name, args, { host, encoding: 'latin1', maxBytes: MAX_BYTES })) ?? '';
+    const printed = (await queryProgram(name, args, { host, encoding: 'latin1', maxBytes: MAX_BYTES })) ?? '';
     yield decode ? decode(printed) : Buffer.from(printed, 'latin1');
   }
 }

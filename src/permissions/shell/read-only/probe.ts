@@ -1,4 +1,4 @@
-import { runProgram } from '../../../platform/git.ts';
+import { queryProgram } from '../../../platform/query-program.ts';
 import type { Surroundings } from './types.ts';
 
 /** Runs a harmless command to learn what another would do. Gives its output where it exits with one of `codes`. */
@@ -6,4 +6,4 @@ export const probe = (
   [name = '', ...args]: string[],
   { host, folder }: Surroundings,
   codes = [0],
-): Promise<string | undefined> => runProgram(name, args, { host, cwd: folder, codes });
+): Promise<string | undefined> => queryProgram(name, args, { host, cwd: folder, codes });

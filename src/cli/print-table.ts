@@ -2,8 +2,6 @@ import stringWidth from 'string-width';
 import { print } from '../platform/stdio.ts';
 import { stripControl } from '../platform/text.ts';
 
-export { print, printJson } from '../platform/stdio.ts';
-
 export function printTable(rows: string[][]): void {
   const cells = rows.map((row) => row.map((cell) => stripControl(cell).replace(/\s+/g, ' ')));
   const widths: number[] = [];
