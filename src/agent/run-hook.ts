@@ -9,7 +9,7 @@ import { ProcessTree } from '../platform/process-tree.ts';
 import { oneLine } from '../platform/text.ts';
 import { LONGEST_TIMER_MS, waitAtMost } from '../platform/waiting.ts';
 import { Excerpt } from '../tools/output/excerpt.ts';
-import { shellArgv } from '../tools/shell/shell.ts';
+import { shellArgv } from '../platform/shell.ts';
 
 interface HookRun extends HookConfig {
   /** Both streams. */

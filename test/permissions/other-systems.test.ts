@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
 import { findProgram } from '../../src/platform/programs.ts';
-import { shellLaunch } from '../../src/tools/shell/shell.ts';
+import { shellLaunch } from '../../src/platform/shell.ts';
 import { needs, pretendToBe } from '../support/system.ts';
 import { World } from '../support/world.ts';
 import { gate, reading, writing } from './support.ts';

@@ -11,7 +11,7 @@ import { waitAtMost } from '../../platform/waiting.ts';
 import { ToolError } from '../common/types.ts';
 import { drainAfterExit } from './drain.ts';
 import { openPipes } from './pipes.ts';
-import { commandEnv, shellLaunch } from './shell.ts';
+import { commandEnv, shellLaunch } from '../../platform/shell.ts';
 
 export type StreamName = 'stdout' | 'stderr';
 

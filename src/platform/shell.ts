@@ -1,7 +1,7 @@
 // How a command line is started.
-import { mergeEnv, type Env } from '../../platform/environment.ts';
-import type { Host } from '../../platform/host.ts';
-import { findShell } from '../../platform/programs.ts';
+import { mergeEnv, type Env } from './environment.ts';
+import type { Host } from './host.ts';
+import { findShell } from './programs.ts';
 
 /** Nobody can answer an editor, a pager or a prompt, so these win even over the user's own settings. */
 const UNATTENDED: Env = {
