@@ -130,7 +130,9 @@ test('/copy uses the system clipboard, and over SSH asks the terminal', async ()
 });
 
 test('Ctrl+V attaches the image on the clipboard, unless its label is deleted', async () => {
-  const { world, model, terminal } = await open([], { programs: { 'wl-paste': 'cat "$HOME/clip"' } });
+  // The others would read the developer's own clipboard.
+  const programs = { 'wl-paste': 'cat "$HOME/clip"', osascript: 'false', 'powershell.exe': 'false' };
+  const { world, model, terminal } = await open([], { programs });
   await terminal.idle();
   terminal.type(ctrl('v'));
   await terminal.waitFor('no image on the clipboard');
