@@ -1,10 +1,10 @@
 // One conversation at a time, and the turn that runs in it. Front ends send it prompts and draw its events.
 import { Compactor } from '../agentic-loop/compaction.ts';
+import { contextTokens } from '../agentic-loop/context-size.ts';
 import type { AgentEvent, AgentStatus, Listener, TurnResult } from '../agentic-loop/events.ts';
 import type { Outcome } from '../agentic-loop/loop.ts';
 import type { Prefix } from '../agentic-loop/prefix.ts';
 import { requestAside } from '../agentic-loop/request.ts';
-import { contextTokens } from '../agentic-loop/tokens.ts';
 import { windowOf, type AnswerFormat, type Turn } from '../agentic-loop/turn.ts';
 import type { Effort } from '../config/effort.ts';
 import type { ProjectContext } from '../context/project-context.ts';

@@ -1,6 +1,6 @@
-import { messageTokens } from '../agentic-loop/tokens.ts';
 import { windowOf, type AnswerFormat, type Turn } from '../agentic-loop/turn.ts';
 import { textPart, type ContentPart, type UserMessage } from '../conversation/messages.ts';
+import { messageTokens } from '../conversation/tokens.ts';
 import { count } from '../platform/text.ts';
 import { attachMentions } from './mentions.ts';
 import type { Services } from './services.ts';

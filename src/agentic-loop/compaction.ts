@@ -1,13 +1,14 @@
 // Keeps requests within the context window, by dropping old tool output or by summarising. Each compaction empties the
 // provider's cache, so it comes late and goes deep. It only adds records to the session, so the log keeps everything.
+import { BYTES_PER_TOKEN, messageTokens, recordTokens, textTokens } from '../conversation/tokens.ts';
 import { count } from '../platform/text.ts';
 import type { Excess } from '../providers/wire/diagnosis.ts';
 import { pruned } from '../sessions/conversation.ts';
 import type { MessageRecord } from '../sessions/records.ts';
+import { contextTokens } from './context-size.ts';
 import { excessIn, explain } from './errors.ts';
 import { imagesIn } from './images.ts';
 import { summarise } from './summary.ts';
-import { BYTES_PER_TOKEN, contextTokens, messageTokens, recordTokens, textTokens } from './tokens.ts';
 import { windowOf, type Turn } from './turn.ts';
 
 /** Shares of the room for messages: what the newest steps may keep, and what dropping output must come down to. */

@@ -1,6 +1,6 @@
 import type { ImagePart, Message } from '../conversation/messages.ts';
+import { BYTES_PER_TOKEN, messageTokens } from '../conversation/tokens.ts';
 import type { MessageRecord } from '../sessions/records.ts';
-import { BYTES_PER_TOKEN, messageTokens } from './tokens.ts';
 
 const imagesOf = (message: Message): ImagePart[] =>
   message.role === 'assistant' ? [] : message.content.filter((part) => part.type === 'image');

@@ -1,7 +1,7 @@
 // Which of the user's own words go beside a summary. Whatever is not kept word for word, the user is told of.
 import type { Notice } from '../conversation/prompter.ts';
+import { textTokens } from '../conversation/tokens.ts';
 import { clip, count, withCommas } from '../platform/text.ts';
-import { textTokens } from './tokens.ts';
 
 /** Shares of the room: for the first and the newest request together, and for those between them. */
 const PROMISED_SHARE = 0.6;

@@ -9,7 +9,6 @@ import { FollowUp, type Ending } from './follow-up.ts';
 import type { Prefix } from './prefix.ts';
 import { Repetition } from './repetition.ts';
 import { requestReply } from './request.ts';
-import { recordTokens } from './tokens.ts';
 import type { Turn } from './turn.ts';
 
 export type Outcome = Omit<TurnResult, 'usage'>;
@@ -154,7 +153,7 @@ class Loop {
   private warnIfPromptWasCut({ usage }: AssistantMessage, prefix: Prefix): void {
     const counted = usage?.inputTokens ?? 0;
     if (this.hasWarnedOfCuts || counted < 1024 || counted > 32_768) return;
-    const estimate = prefix.tokens + recordTokens(this.turn.session.conversation.context);
+    const estimate = prefix.tokens + this.turn.session.conversation.estimatedTokens;
     if (counted >= estimate / 2) return;
     this.hasWarnedOfCuts = true;
     const text = `The server read ${count(counted, 'token')} of about ${count(estimate, 'token')}, so it may be cutting the prompt. Enlarge its window (Ollama: OLLAMA_CONTEXT_LENGTH), or set this model's contextWindow to the real size.`;

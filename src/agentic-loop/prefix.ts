@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import { textTokens } from '../conversation/tokens.ts';
 import type { ToolSpec } from '../providers/types.ts';
 import type { Tool } from '../tools/common/types.ts';
-import { textTokens } from './tokens.ts';
 
 /** What every request begins with. */
 export interface Prefix {

@@ -1,12 +1,12 @@
 // Writes the text that stands in for the older part of a conversation.
 import { note, textOf, type Message } from '../conversation/messages.ts';
 import type { Notice } from '../conversation/prompter.ts';
+import { BYTES_PER_TOKEN, textTokens } from '../conversation/tokens.ts';
 import { clip, head } from '../platform/text.ts';
 import type { MessageRecord } from '../sessions/records.ts';
 import { classify } from './errors.ts';
 import { keptRequests } from './kept-requests.ts';
 import { requestAside } from './request.ts';
-import { BYTES_PER_TOKEN, textTokens } from './tokens.ts';
 import { windowOf, type Turn } from './turn.ts';
 
 const SYSTEM = `You write hand-over notes for a coding agent that is about to lose its memory of a conversation.

@@ -1,7 +1,7 @@
 // The commands about the context window and what it costs.
 import { compactionLimit } from '../agentic-loop/compaction.ts';
-import { recordTokens, textTokens } from '../agentic-loop/tokens.ts';
 import type { Message } from '../conversation/messages.ts';
+import { recordTokens, textTokens } from '../conversation/tokens.ts';
 import { count, withCommas } from '../platform/text.ts';
 import type { SlashCommand } from './types.ts';
 

@@ -1,6 +1,7 @@
 import type { Todo } from '../conversation/display.ts';
 import { note, textOf, textPart, type Message } from '../conversation/messages.ts';
 import { mergeSeen } from '../conversation/seen.ts';
+import { messageTokens, recordTokens } from '../conversation/tokens.ts';
 import { clip } from '../platform/text.ts';
 import type { LogRecord, MessageRecord } from './records.ts';
 
@@ -49,6 +50,8 @@ function withNewestImages(context: readonly MessageRecord[], keep: number): Mess
 export class Conversation {
   /** What the model is sent. */
   context: MessageRecord[] = [];
+  /** Of the context. */
+  estimatedTokens = 0;
   /** The text of each of the user's prompts. */
   readonly requests: { seq: number; text: string }[] = [];
   todos: Todo[] = [];
@@ -70,22 +73,19 @@ export class Conversation {
         this.todos = record.todos;
         return;
       case 'prune':
-        this.context = this.context.map((old) =>
-          old.seq < record.before ? { ...old, message: pruned(old.message, record.keep) } : old,
+        return this.compact(
+          record,
+          this.context.map((old) =>
+            old.seq < record.before ? { ...old, message: pruned(old.message, record.keep) } : old,
+          ),
         );
-        this.compactedAt = record.seq;
-        return;
       case 'summary':
-        this.context = [
+        return this.compact(record, [
           { type: 'message', seq: 0, at: record.at, message: note(record.text) },
           ...this.context.filter(({ seq }) => seq >= record.before),
-        ];
-        this.compactedAt = record.seq;
-        return;
+        ]);
       case 'images':
-        this.context = withNewestImages(this.context, record.keep);
-        this.compactedAt = record.seq;
-        return;
+        return this.compact(record, withNewestImages(this.context, record.keep));
       case 'model':
       case 'overview':
       case 'usage':
@@ -97,9 +97,14 @@ export class Conversation {
     }
   }
 
+  private compact({ seq }: LogRecord, context: MessageRecord[]): void {
+    [this.context, this.estimatedTokens, this.compactedAt] = [context, recordTokens(context), seq];
+  }
+
   private add(record: MessageRecord): void {
-    this.context.push(record);
     const { message } = record;
+    this.context.push(record);
+    this.estimatedTokens += messageTokens(message);
     if (message.role === 'assistant') return;
     if ('typed' in message && message.typed !== undefined) {
       this.requests.push({ seq: record.seq, text: textOf(message.content) });
