@@ -38,6 +38,8 @@ export class LogWriter implements Journal {
   isSaved = false;
   /** Held open, so that the content outlives anything that deletes the file under us. */
   private lifeline: number | undefined;
+  /** What the file held when it was deleted, until that is written again. */
+  private rescued: Buffer | undefined;
   private isTorn: boolean;
   private isOutdated: boolean;
   private isFailing = false;
@@ -139,11 +141,15 @@ export class LogWriter implements Journal {
   }
 
   private restoreIfDeleted(): void {
-    const { path } = this.options;
-    if (this.lifeline === undefined || existsSync(path)) return;
-    const content = Buffer.alloc(fstatSync(this.lifeline).size);
-    readSync(this.lifeline, content, { position: 0 });
-    this.writeWhole([content]);
+    if (this.lifeline !== undefined && !existsSync(this.options.path)) {
+      const content = Buffer.alloc(fstatSync(this.lifeline).size);
+      readSync(this.lifeline, content, { position: 0 });
+      this.rescued = content;
+      // Windows keeps the name of a deleted file taken for as long as it is open.
+      this.letGo();
+    }
+    if (this.rescued) this.writeWhole([this.rescued]);
+    this.rescued = undefined;
   }
 
   /** Under another name first, so that a full disk cannot leave half a log in the place of the whole. */

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { parseLog } from '../../src/sessions/log-reader.ts';
 import { startAgent } from '../support/agent.ts';
 import { call } from '../support/model.ts';
+import { needs } from '../support/system.ts';
 import { API_KEY, DATA, World } from '../support/world.ts';
 
 const SESSIONS = `${DATA}/sessions`;
@@ -83,40 +84,42 @@ describe('damage', () => {
     fc.assert(property, { seed: 6, numRuns: 300 });
   });
 
-  test.runIf(process.platform === 'linux')(
-    'a full disk is reported, and nothing is missing once there is room',
-    async () => {
-      const world = new World();
-      await world.script();
-      const { agent, send, prompter } = await startAgent(world);
-      await send('one');
-      const log = world.path(`${SESSIONS}/${agent.session.id}.jsonl`);
-      renameSync(log, `${log}.aside`);
-      symlinkSync('/dev/full', log);
-      await send('two');
-      renameSync(`${log}.aside`, log);
-      appendFileSync(log, '{"half');
-      await send('three');
-      expect(prompter.notices).toMatchObject([
-        { level: 'error', text: expect.stringContaining('ENOSPC') },
-        { level: 'info' },
-      ]);
-      const saved = parseLog(log, readFileSync(log)).records.flatMap(
-        ({ message }) => message?.typed ?? message?.text ?? [],
-      );
-      expect(saved).toEqual(['one', 'DONE', 'two', 'DONE', 'three', 'DONE']);
-    },
-  );
-
-  test('a log that is removed while open is written again, whole', async () => {
+  test('a full disk is reported, and nothing is missing once there is room', async () => {
+    needs('Linux');
     const world = new World();
     await world.script();
-    const { agent, send } = await startAgent(world);
-    await send('KIWI');
-    rmSync(world.path(SESSIONS), { recursive: true });
-    await send('PAPAYA');
-    expect(world.read(`${SESSIONS}/${agent.session.id}.jsonl`)).toMatch(/^{"type":"session"[^]*KIWI[^]*PAPAYA/);
+    const { agent, send, prompter } = await startAgent(world);
+    await send('one');
+    const log = world.path(`${SESSIONS}/${agent.session.id}.jsonl`);
+    renameSync(log, `${log}.aside`);
+    symlinkSync('/dev/full', log);
+    await send('two');
+    renameSync(`${log}.aside`, log);
+    appendFileSync(log, '{"half');
+    await send('three');
+    expect(prompter.notices).toMatchObject([
+      { level: 'error', text: expect.stringContaining('ENOSPC') },
+      { level: 'info' },
+    ]);
+    const saved = parseLog(log, readFileSync(log)).records.flatMap(
+      ({ message }) => message?.typed ?? message?.text ?? [],
+    );
+    expect(saved).toEqual(['one', 'DONE', 'two', 'DONE', 'three', 'DONE']);
   });
+
+  test.each(['alone', 'with its folder'])(
+    'a log that is removed %s while open is written again, whole',
+    async (how) => {
+      if (how !== 'alone') needs('POSIX');
+      const world = new World();
+      await world.script();
+      const { agent, send } = await startAgent(world);
+      await send('KIWI');
+      rmSync(world.path(how === 'alone' ? `${SESSIONS}/${agent.session.id}.jsonl` : SESSIONS), { recursive: true });
+      await send('PAPAYA');
+      expect(world.read(`${SESSIONS}/${agent.session.id}.jsonl`)).toMatch(/^{"type":"session"[^]*KIWI[^]*PAPAYA/);
+    },
+  );
 });
 
 describe('a session that is open elsewhere', () => {
