@@ -53,9 +53,10 @@ async function* linesOf(pieces: AsyncIterable<string>): AsyncGenerator<string> {
   yield open;
 }
 
+const QUOTE_IT = "Give the command as one argument, in quotes: permissions check 'npm test'";
+
 async function checkAll(host: Host, words: string[], flags: AgentFlags & { json?: boolean }): Promise<void> {
-  if (words.length > 1)
-    throw new UsageError("Give the command as one argument, in quotes: permissions check 'npm test'");
+  if (words.length > 1) throw new UsageError(QUOTE_IT);
   if (words.length === 0 && process.stdin.isTTY) {
     throw new UsageError('Give a command, or pipe in lines of the form {"command": "…"}.');
   }
@@ -87,6 +88,7 @@ export function addPermissionsCommand(program: Command, host: Host): void {
     .description('explain what would be run, asked about or refused')
     .command('check')
     .description('judge a shell command, or each {"command"} line of stdin, and run none')
+    .showHelpAfterError(QUOTE_IT)
     .argument('[command...]', 'in quotes')
     .option('--json', 'print {verdict, rules, reason} for each, on one line');
   addPermissionOptions(command).action((words: string[], flags: object) => checkAll(host, words, flags));

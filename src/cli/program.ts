@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import type { Host } from '../platform/host.ts';
 import { LOG_LEVELS, type LogLevel } from '../platform/logger.ts';
+import { findCommand } from '../platform/programs.ts';
 import { VERSION } from '../platform/version.ts';
 import { oneOf } from './options.ts';
 import { addRunCommand } from './run.ts';
@@ -26,27 +27,29 @@ const SUBCOMMANDS: Record<string, () => Promise<AddCommand>> = {
  * A prompt may begin with these names ("completion is broken"), so each is a subcommand only in its own form.
  * `words` are those that follow it, up to the first option.
  */
-const IS_MEANT: Record<string, (words: string[]) => boolean> = {
+const IS_MEANT: Record<string, (words: string[], host: Host) => boolean> = {
   completion: (words) => /^(bash|zsh|fish)?$/.test(words.join(' ')),
-  permissions: ([verb = 'check', ...command]) => verb === 'check' && command.length <= 1,
+  permissions: ([verb = 'check', program = '', ...rest], host) =>
+    // A command that lacks its quotes must not reach a model as a task.
+    verb === 'check' && (rest.length === 0 || program.includes('/') || findCommand(program, host) !== undefined),
 };
 
-function isNamed(name: string, args: string[]): boolean {
+function isNamed(name: string, args: string[], host: Host): boolean {
   // With --print, a word such as "init" is the prompt, unless it comes first.
   const isPrinting = args.some((arg) => /^(--print|-c?pc?)$/.test(arg));
   const isMeant = IS_MEANT[name];
   if (!args.includes(name) || (isPrinting && (isMeant || args[0] !== name))) return false;
   const after = args.slice(args.indexOf(name) + 1);
   const firstOption = after.findIndex((arg) => arg.startsWith('-'));
-  return isMeant?.(firstOption < 0 ? after : after.slice(0, firstOption)) ?? true;
+  return isMeant?.(firstOption < 0 ? after : after.slice(0, firstOption), host) ?? true;
 }
 
-function subcommandsFor(args: string[]): string[] {
+function subcommandsFor(args: string[], host: Host): string[] {
   const names = Object.keys(SUBCOMMANDS);
   const own = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
   const describesAll =
-    own.includes('--help') || own.includes('-h') || (own[0] === 'completion' && isNamed('completion', own));
-  return describesAll ? names : names.filter((name) => isNamed(name, own));
+    own.includes('--help') || own.includes('-h') || (own[0] === 'completion' && isNamed('completion', own, host));
+  return describesAll ? names : names.filter((name) => isNamed(name, own, host));
 }
 
 const logLevelOption = () => oneOf('--log-level <level>', 'how much is logged', LOG_LEVELS);
@@ -68,7 +71,7 @@ export async function runProgram(args: string[], host: Host): Promise<void> {
       host.log.level = command.optsWithGlobals<{ logLevel?: LogLevel }>().logLevel ?? host.log.level;
     });
   addRunCommand(program, host);
-  for (const name of subcommandsFor(args)) (await SUBCOMMANDS[name]?.())?.(program, host);
+  for (const name of subcommandsFor(args, host)) (await SUBCOMMANDS[name]?.())?.(program, host);
   addLogLevel(program);
   try {
     await program.parseAsync(args, { from: 'user' });

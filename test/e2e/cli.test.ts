@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { API_KEY, DATA, PROJECT_CONFIG, USER_CONFIG, World } from '../support/world.ts';
 
@@ -55,6 +56,17 @@ test('neither the log nor an error holds the key, even where the server repeats 
   expect(log).toMatch(/DEBUG Request[^]*Wrong key/);
   expect(log + stderr).not.toContain(API_KEY);
 });
+
+test.each(['node x.js', 'node x.js --mode auto', './run.sh all --force'])(
+  'permissions check %s asks for quotes, and starts no agent',
+  async (command) => {
+    const world = new World();
+    world.env.PATH = dirname(process.execPath);
+    const model = await world.script();
+    const result = await world.cli(['permissions', 'check', ...command.split(' ')]);
+    expect([result.code, result.stderr, model.requests]).toEqual([2, expect.stringContaining('in quotes'), []]);
+  },
+);
 
 test.each([['completion is broken'], ['permissions are wrong'], ['permissions check the login flow']])(
   '"%s" is a prompt',
