@@ -1,4 +1,5 @@
 // Attaches what a prompt names with `@` (files, images, folders and MCP resources), and images that were dropped on it.
+import { basename } from 'node:path';
 import { toolContext } from '../agentic-loop/executor.ts';
 import type { Turn } from '../agentic-loop/turn.ts';
 import { textPart, type Attached, type ContentPart } from '../conversation/messages.ts';
@@ -40,7 +41,8 @@ async function attach(mention: Mention, services: Services, turn: Turn): Promise
   const name = shortPath(path, services.host.cwd);
   const call = { key: randomId(), name: tool.name, kind: tool.kind, subject: name, path };
   // The rules for the model's reads hold here too: a prompt may have been pasted, or come from a script.
-  const verdict = await turn.permissions.authorize({ call, access: { type: 'read', path } }, turn.signal);
+  const title = `Attach ${basename(path)} to your message?`;
+  const verdict = await turn.permissions.authorize({ call, title, access: { type: 'read', path } }, turn.signal);
   if (!verdict.allowed) throw new Error(verdict.reason);
   const result = await tool.run(tool.schema.parse(args), toolContext(turn, call));
   const text = `<attached path=${JSON.stringify(name)}>\n${result.text}\n</attached>`;

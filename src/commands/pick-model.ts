@@ -19,5 +19,8 @@ export async function pickModel(prompter: Prompter, question: ModelQuestion, sig
   const chosen = models.length > 0 ? await prompter.choose({ ...asked, options }, signal) : null;
   if (chosen !== null) return chosen;
   const title = naming === 'id' ? "The model's id" : 'The model, as provider/model';
-  return (await prompter.input({ title, detail: asked.detail }, signal))?.trim() || undefined;
+  for (;;) {
+    const typed = (await prompter.input({ title, detail: asked.detail }, signal))?.trim();
+    if (typed !== '') return typed;
+  }
 }

@@ -131,7 +131,7 @@ class Gate implements Permissions {
     if (decision.effect !== 'ask') return this.verdictOn(judgement, request);
 
     const { call, asker, access } = request;
-    const title = access.type === 'network' ? `Let this command reach ${new URL(access.url).host}?` : undefined;
+    const title = access.type === 'network' ? `Let this command reach ${new URL(access.url).host}?` : request.title;
     const reason = [request.reason, decision.reason].filter(Boolean).join('\n') || undefined;
     const question = { call, asker, title, reason, preview: await this.preview(request), rules: decision.rules };
     const answer = await this.options.prompter.approve(question, signal);

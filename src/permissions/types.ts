@@ -29,6 +29,8 @@ export type Access =
 export interface PermissionRequest {
   call: CallSummary;
   access: Access;
+  /** The question, where it is not about a call of the model's. */
+  title?: string;
   reason?: string;
   /** The sub-agent that makes the call, as the user is told it. */
   asker?: string;

@@ -75,7 +75,7 @@ test('a refused key in the file gives way to the new one', async () => {
 
 test('a server without a list takes a typed id', async () => {
   const { url } = await startServer(() => ({ status: 404, body: 'Not found' }));
-  const { ref, prompter } = await setUp(['Another', url, 'mine', 'm']);
+  const { ref, prompter } = await setUp(['Another', url, 'mine', ' ', 'm']);
   expect([ref, prompter.asked.at(-1).detail]).toEqual(['mine/m', expect.stringContaining('Not found')]);
 });
 

@@ -14,6 +14,8 @@ import { ProviderError } from '../types.ts';
 export interface ServedModel {
   id: string;
   contextWindow?: number;
+  /** A plan pays for it. */
+  isPrepaid?: boolean;
 }
 
 export interface ListedModel {
@@ -61,7 +63,7 @@ export async function askForModels(
 function planModels(entries: JsonObject[]): ServedModel[] {
   return entries.flatMap((entry) => {
     const id = entry.visibility === 'list' && asText(entry.slug);
-    return id ? { id, contextWindow: windowOf(entry) } : [];
+    return id ? { id, contextWindow: windowOf(entry), isPrepaid: true } : [];
   });
 }
 
@@ -78,16 +80,16 @@ function windowOf(entry: JsonObject): number | undefined {
 export async function describeModels(provider: Provider, served: ServedModel[] | undefined): Promise<ListedModel[]> {
   const rows = await loadModelLists(provider.builtIn?.modelLists);
   const configured = provider.entry.models ?? {};
-  const windows = new Map(served?.map(({ id, contextWindow }) => [id, contextWindow]));
-  const others = served ? [...windows.keys()] : rows.flatMap(({ id, isCurrent }) => (isCurrent ? id : []));
+  const byId = new Map(served?.map((model) => [model.id, model]));
+  const others = served ? [...byId.keys()] : rows.flatMap(({ id, isCurrent }) => (isCurrent ? id : []));
   const usual = others.filter((id) => id === provider.builtIn?.defaultModel);
   return [...new Set([...Object.keys(configured), ...usual, ...others.sort()])].map((id) => {
     const { contextWindow, prices } = factsOf(id, rows, configured[id]);
-    const [, input = null, output = null] = prices[0] ?? [];
+    const [, input = null, output = null] = byId.get(id)?.isPrepaid ? [0, 0, 0] : (prices[0] ?? []);
     return {
       ref: `${provider.id}/${id}`,
       id,
-      contextWindow: configured[id]?.contextWindow ?? windows.get(id) ?? contextWindow ?? null,
+      contextWindow: configured[id]?.contextWindow ?? byId.get(id)?.contextWindow ?? contextWindow ?? null,
       inputPricePerMillion: input,
       outputPricePerMillion: output,
     };
