@@ -19,7 +19,7 @@ const MENTION = /(?<=^|[\s(])@(?:"([^"\n]+)"([:#]\S+)?|((?:\\ |\S)+))/g;
 /** `:10`, `:10-20`, `:10:5` as compilers write it, and `#L10-L20` as GitHub does. */
 const LINES = /(?::L?|#L?)(\d+)(?:[-–]L?(\d+)|:\d+)?$/;
 const IMAGE_END = /\.(?:png|jpe?g|gif|webp)(?![\w/\\-]|\.\w)/gi;
-const PATH_START = /(?<=^|[\s'"(])(?:~?\/|file:\/\/|[A-Za-z]:\\)/g;
+const PATH_START = /(?<=^|[\s'"(])(?:~?\/|~\\|file:\/\/|[A-Za-z]:\\)/g;
 const MAX_PATH_LENGTH = 1000;
 
 /** What is at the first of `spellings` that names something. */

@@ -3,7 +3,7 @@ import { isAbsolute, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { portOf } from '../platform/address.ts';
 import type { Host } from '../platform/host.ts';
-import { foldPath, nativeGlob, nativePath } from '../platform/path-names.ts';
+import { foldPath, nativeGlob } from '../platform/path-names.ts';
 import { absolutePath, isInside, realPathNow, shortPath } from '../platform/paths.ts';
 
 export type Matcher = (subject: string) => boolean;
@@ -67,12 +67,6 @@ function realOrSame(path: string): string {
   }
 }
 
-/** On Windows a backslash parts folders, except where it escapes a bracket in a pattern that has slashes. */
-function withSlashes(pattern: string): string {
-  if (process.platform !== 'win32' || !pattern.includes('/')) return nativeGlob(pattern);
-  return nativePath(pattern).replace(/\\(?![[{])/g, '/');
-}
-
 /**
  * Matches absolute paths, much as .gitignore does: a pattern without a slash matches at any depth, any other starts at
  * the project, at `~` or at the root, and a folder stands for all that is in it. One that `forbids` also matches
@@ -80,7 +74,7 @@ function withSlashes(pattern: string): string {
  */
 export function pathMatcher(pattern: string, host: Host, forbids = false): Matcher {
   const spell = forbids ? (path: string) => foldPath(path) : (path: string) => path;
-  const trimmed = withSlashes(pattern).replace(/(?<=.)\/$/, '');
+  const trimmed = nativeGlob(pattern).replace(/(?<=.)\/$/, '');
   const isAnchored = trimmed.includes('/') || trimmed === '~' || trimmed === '.' || isAbsolute(trimmed);
   const segments = (isAnchored ? trimmed : `**/${trimmed}`).split('/');
   const firstGlob = segments.findIndex((segment) => /[*?[{]/.test(segment.replace(ESCAPED, '')));

@@ -4,6 +4,7 @@ type Platform = NodeJS.Platform;
 
 const GIT_BASH_DRIVE = /^\/(?:cygdrive\/)?([a-z])(?:\/|$)/i;
 const LONG_FORM = /^[\\/]{2}\?[\\/](?:UNC[\\/](?=.)|(?=[a-z]:))/i;
+const BACKSLASH_BUT_ESCAPES = /\\(?![[\]{})]|\([^\\/]*\\\))/g;
 const DEVICE = /^(con|prn|aux|nul|com[1-9¹²³]|lpt[1-9¹²³]|conin\$|conout\$) *(\.|$)/i;
 
 /** A path as the system takes it. On Windows `/c/a`, `c:/a` and `\\?\C:\a` all begin with `C:`. */
@@ -15,9 +16,14 @@ export function nativePath(typed: string, platform: Platform = process.platform)
     .replace(/^[a-z]:/, (drive) => drive.toUpperCase());
 }
 
-/** A glob with the forward slashes that matchers want. On Windows a backslash parts folders, and escapes nothing. */
-export const nativeGlob = (typed: string, platform: Platform = process.platform): string =>
-  platform === 'win32' ? nativePath(typed, platform).replaceAll('\\', '/') : typed;
+/**
+ * A glob with the forward slashes that matchers want. On Windows a backslash parts folders, except that among forward
+ * slashes it may escape a bracket, as in `app/\[id].ts` and `app/\(auth\)/*`.
+ */
+export function nativeGlob(typed: string, platform: Platform = process.platform): string {
+  if (platform !== 'win32') return typed;
+  return nativePath(typed, platform).replace(typed.includes('/') ? BACKSLASH_BUT_ESCAPES : /\\/g, '/');
+}
 
 /**
  * The same text for all spellings that this system usually takes for one name. Compare these to forbid, and exact real

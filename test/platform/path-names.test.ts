@@ -17,6 +17,8 @@ test.each([
 
 test('a backslash in a glob parts folders on Windows alone', () => {
   expect([nativeGlob('src\\*.ts', 'win32'), nativeGlob('a\\*', 'linux')]).toEqual(['src/*.ts', 'a\\*']);
+  const globs = ['app\\(auth)\\[id].ts', 'C:/app\\(auth)\\*', 'app/\\(auth\\)/\\[id\\].ts'];
+  expect(globs.map((glob) => nativeGlob(glob, 'win32'))).toEqual(['app/(auth)/[id].ts', 'C:/app/(auth)/*', globs[2]]);
 });
 
 test('letter case and decomposed letters are one name on macOS and Windows', () => {

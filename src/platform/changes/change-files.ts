@@ -27,12 +27,15 @@ export class ChangeFailed extends Error {
     /** The files that are not as they were. */
     readonly leftChanged: string[] = [],
   ) {
-    super(reasonFor(cause));
+    super(reasonFor(path, cause));
   }
 }
 
-function reasonFor(error: unknown): string {
-  if (['ENOTDIR', 'EEXIST'].includes(codeOf(error) ?? '')) return 'one of the folders in its path is a file';
+function reasonFor(path: string, error: unknown): string {
+  // Windows says only that the path is not there.
+  const isBelowFile = codeOf(error) === 'ENOENT' && statOf(dirname(missingFolders(path)[0] ?? path))?.isFile();
+  if (isBelowFile || ['ENOTDIR', 'EEXIST'].includes(codeOf(error) ?? ''))
+    return 'one of the folders in its path is a file';
   if (isHeldOpen(error)) return 'another program has it open, or it is protected. Close it there, and try again';
   return messageOf(error);
 }
