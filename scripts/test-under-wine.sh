@@ -22,6 +22,12 @@ if [[ ${1:-} != --inside ]]; then
   find "$cache/app" -mindepth 1 -maxdepth 1 ! -name node_modules -exec rm -rf {} +
   find . -mindepth 1 -maxdepth 1 ! -name node_modules ! -name .git -exec cp -r -t "$cache/app" {} +
   [[ -d $cache/app/node_modules ]] || (cd "$cache/app" && npm ci --os=win32 --cpu=x64 "${quietly[@]}")
+  # The commands that tests look for, as batch files, which is how npm installs them on Windows.
+  mkdir -p "$cache/app/node_modules/.bin"
+  for name in typescript-language-server pyright-langserver; do
+    printf '@"Z:%s" "%%~dp0%s" %%*\r\n' "$node" "$(readlink "node_modules/.bin/$name")" | tr / '\\' \
+      >"$cache/app/node_modules/.bin/$name.cmd"
+  done
   exec unshare --net --pid --fork --mount-proc --kill-child bash scripts/test-under-wine.sh --inside "$@"
 fi
 
@@ -41,10 +47,11 @@ if [[ ! -f $prefix/ready ]]; then
   ld -m i386pep --shared -e 0 -o "$prefix/drive_c/windows/system32/bcryptprimitives.dll" "$cache/prng.def"
   touch "$prefix/ready"
 fi
-bare /usr/lib/wine/wineserver -p &>/dev/null
+bare /usr/lib/wine/wineserver -p &>"$cache/server-output"
 cd "$cache/app"
 # Through a file, because under Wine Node cannot open a Unix pipe.
 status=0
-bare $wine "$node" node_modules/vitest/vitest.mjs run "$@" &>"$cache/output" || status=$?
+bare NODE_OPTIONS="--require Z:$cache/app/scripts/wine-preload.cjs" \
+  $wine "$node" node_modules/vitest/vitest.mjs run "$@" &>"$cache/output" || status=$?
 cat "$cache/output"
 exit $status

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { startAgent } from '../support/agent.ts';
 import { call } from '../support/model.ts';
+import { needs } from '../support/system.ts';
 import { USER_CONFIG, World } from '../support/world.ts';
 
 test('mentions attach files and folders, and count as reads', async () => {
@@ -19,11 +20,14 @@ test.each([
 ])('a mention of %s is asked about (%j)', async (path, answer, isSent) => {
   const world = new World({ [path]: 'HUNTER2' });
   const model = await world.script();
-  await (await startAgent(world, { asks: true, answers: [answer] })).send(`see @${path}`);
+  const { send, prompter } = await startAgent(world, { asks: true, answers: [answer] });
+  await send(`see @${path}`);
+  expect(prompter.asked).toMatchObject([{ title: `Attach ${path.replace('../', '')} to your message?` }]);
   expect(model.sent().includes('HUNTER2')).toBe(isSent);
 });
 
 test("the user's own command runs unasked, is shown again on resume, and reaches the model", async () => {
+  needs('bash');
   const world = new World();
   const model = await world.script();
   const { agent, send } = await startAgent(world, { asks: true, mode: 'plan' });
@@ -87,7 +91,7 @@ test('the model is told of added folders', async () => {
   const world = new World({ '../lib/a.txt': '' });
   const model = await world.script();
   await (await startAgent(world, { addDir: ['../lib'] })).send();
-  expect(model.sent()).toContain(`You may also work in: ${world.path('../lib')}`);
+  expect(model.requests[0].messages[0].content).toContain(`You may also work in: ${world.path('../lib')}`);
 });
 
 test('the first request says what the project holds, and a resumed one begins with the same bytes', async () => {

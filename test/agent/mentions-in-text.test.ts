@@ -13,8 +13,8 @@ test.each([
   ['@log:1', 'log:1', undefined],
   ['@app/(auth)/page.tsx', 'app/(auth)/page.tsx', undefined],
 ])('%s', (typed, name, lines) => {
-  needs('POSIX');
-  const world = new World({ 'a.js': '', 'b c.js': '', log: '', 'log:1': '', 'app/(auth)/page.tsx': '' });
+  if (name.includes(':')) needs('POSIX');
+  const world = new World({ log: '', [name]: '' });
   const found = mentionsIn(`See ${typed} and me@a.js`, world.host());
   expect(found.map((mention) => [mention.path, mention.lines])).toEqual([[world.path(name), lines]]);
 });
@@ -26,10 +26,10 @@ test.each([
   ['as it is', (path) => path],
   ['with a plain space', (path) => path.replace('\u202f', ' ')],
   ['as a URL', (path) => pathToFileURL(path).href],
-  ['from home', (path) => path.replace(/.*\/home/, '~')],
+  ['from home', (path) => path.replace(/.*[\\/]home/, '~')],
   ['twice', (path) => `${path} ${path}`],
-])('a dropped image, %s', (_, spell) => {
-  needs('POSIX');
+])('a dropped image, %s', (how, spell) => {
+  if (how === 'escaped') needs('POSIX');
   const name = "../home/Tom's shot (2) 9.15\u202fAM.PNG";
   const world = new World({ [name]: '' });
   const found = mentionsIn(`Unlike /gone.png, ${spell(world.path(name))}. Why?`, world.host());

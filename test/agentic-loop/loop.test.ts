@@ -156,7 +156,7 @@ describe('a call left in the text', () => {
 });
 
 test('a reply that repeats without end is cut, asked for again once, and not sent back whole', async () => {
-  const endless = { chunks: Array(300).fill(chunk({ content: 'Now the summary. '.repeat(5) })), end: 'hang' };
+  const endless = { chunks: Array(150).fill(chunk({ content: 'Now the summary. '.repeat(10) })), end: 'hang' };
   const { send, model } = await start([endless, endless]);
   expect(await send()).toMatchObject({ stopReason: 'repetition', steps: 2 });
   expect(model.sent().match(/Now the summary/g).length).toBeLessThan(80);

@@ -3,14 +3,14 @@ import { describeProvider } from '../../src/providers/choice/provider.ts';
 import { resolveModel } from '../../src/providers/choice/resolve-model.ts';
 import { signIn } from '../../src/providers/choice/sign-in.ts';
 import { scriptedPrompter } from '../support/prompter.ts';
-import { CLIENT_ID, continueInBrowser, NO_BROWSER, startChatGpt } from '../support/provider-chatgpt.ts';
+import { CLIENT_ID, continueInBrowser, startChatGpt } from '../support/provider-chatgpt.ts';
 import { clientOf, contextWith, reply, result, tool, toolCall, user } from '../support/provider.ts';
 
 const HOUR = 3_600_000;
 
 async function setUp() {
   const chatgpt = await startChatGpt();
-  const context = contextWith(chatgpt.config, NO_BROWSER);
+  const context = contextWith(chatgpt.config);
   const { host, config, credentials } = context;
   let skew = 0;
   host.clock = { ...host.clock, now: () => Date.now() + skew };
@@ -33,7 +33,7 @@ async function setUp() {
 
 test('the first sign-in registers a client, and later ones use it from the same host', async () => {
   const { chatgpt, login } = await setUp();
-  expect(await login()).toEqual({ served: [{ id: 'gpt-6.2-sol', contextWindow: 272_000 }] });
+  expect(await login()).toEqual({ served: [{ id: 'gpt-6.2-sol', contextWindow: 272_000, isPrepaid: true }] });
   await login('first@example.com');
   const [first, second] = chatgpt.authorizations;
   const common = {

@@ -1,5 +1,4 @@
 import { execFile } from 'node:child_process';
-import { statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
@@ -8,6 +7,7 @@ import { createCredentialStore } from '../../src/auth/credential-store.ts';
 import { openKeychain } from '../../src/auth/keychain.ts';
 import { resolveModel } from '../../src/providers/choice/resolve-model.ts';
 import { startServer } from '../support/provider.ts';
+import { expectPrivate } from '../support/system.ts';
 import { DATA, World } from '../support/world.ts';
 
 const FILE = `${DATA}/credentials.json`;
@@ -40,7 +40,7 @@ test('without a keychain, a secret lives in a private file and is masked once re
   const store = createCredentialStore(host);
   expect([await store.get('__proto__'), await store.get('toString')]).toEqual([SECRET, undefined]);
   expect(await store.location()).toBe(world.path(FILE));
-  if (process.platform !== 'win32') expect(statSync(world.path(FILE)).mode & 0o777).toBe(0o600);
+  expectPrivate(world.path(FILE));
   expect(host.log.mask('very-secret-token at https://a.test')).toBe('[secret] at https://a.test');
   await store.update('__proto__', () => undefined);
   expect(await store.names()).toEqual([]);

@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { openSettings } from '../../src/config/settings.ts';
 import { unattended } from '../../src/conversation/prompter.ts';
@@ -6,7 +5,7 @@ import { createHost } from '../../src/platform/host.ts';
 import { startAgent } from '../support/agent.ts';
 import { call } from '../support/model.ts';
 import { scriptedPrompter } from '../support/prompter.ts';
-import { needs } from '../support/system.ts';
+import { expectPrivate, needs } from '../support/system.ts';
 import { PROJECT_CONFIG, USER_CONFIG, World } from '../support/world.ts';
 
 const json = JSON.stringify;
@@ -214,7 +213,6 @@ describe('saving', () => {
       names.map(async (name) => (await open(world)).update('user', [{ path: ['providers', name], value: {} }])),
     );
     expect(Object.keys((await open(world)).current.providers).sort()).toEqual(names);
-    needs('POSIX');
-    expect(statSync(world.path(USER_CONFIG)).mode & 0o777).toBe(0o600);
+    expectPrivate(world.path(USER_CONFIG));
   });
 });

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { pick, startEditor } from '../support/editor.ts';
 import { call } from '../support/model.ts';
+import { needs } from '../support/system.ts';
 import { World } from '../support/world.ts';
 
 const READ = call('read_file', { file_path: 'f.txt' });
@@ -87,6 +88,7 @@ test('a write that the editor formats is made', async () => {
 });
 
 test.each(['C#/a.cs', '100%/a.cs', 'why?/a b.cs'])('an unescaped link to %s is attached', async (name) => {
+  if (name.includes('?')) needs('POSIX');
   const world = new World({ [name]: 'LINKED' });
   const model = await world.script();
   const editor = await startEditor(world);

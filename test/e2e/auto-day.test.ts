@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
-import { COMMIT, INIT, lacksBubblewrap, outsideServer, sh } from '../permissions/auto-mode.ts';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { COMMIT, INIT, needsBubblewrap, outsideServer, sh } from '../permissions/auto-mode.ts';
 import { call } from '../support/model.ts';
 import { KEYS, openTerminal } from '../support/terminal.ts';
 import { until, World } from '../support/world.ts';
@@ -21,7 +21,9 @@ async function npmRegistry(world) {
   return host;
 }
 
-describe.skipIf(lacksBubblewrap)('auto mode', () => {
+describe('auto mode', () => {
+  beforeEach(needsBubblewrap);
+
   test("asks only for the new host and the first git write, in a day's work", { timeout: 240_000 }, async () => {
     const scripts = { build: 'mkdir -p dist && cp server.js dist', test: 'node --test', start: 'node dist/server.js' };
     const world = new World({

@@ -69,7 +69,12 @@ test.each([
   [{ permissions: { deny: ['bsah'] } }, { code: 1, config: check('fail', 'Did you mean "bash"?') }],
   [
     { effort: 3 },
-    { code: 1, config: check('fail', 'protoagent.jsonc:1:'), endpoint: { status: 'skipped' }, git: { status: 'ok' } },
+    {
+      code: 1,
+      config: check('fail', 'protoagent.jsonc:1:'),
+      endpoint: { status: 'skipped' },
+      storage: { status: 'ok' },
+    },
   ],
   [
     { mcpServers: { gone: { command: 'no-such-program' }, off: { command: 'x', enabled: false } } },

@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { call, chunk, textOf } from '../support/model.ts';
+import { needs } from '../support/system.ts';
 import { DATA, isAlive, SKIP_PERMISSIONS, until, World } from '../support/world.ts';
 
 const PRICED = { model: { inputPricePerMillion: 1000, outputPricePerMillion: 10_000 } };
@@ -143,6 +144,7 @@ describe('in a pipeline', () => {
   });
 
   test('a signal in mid-reply keeps what was said', async () => {
+    needs('POSIX');
     const world = new World();
     await world.script([{ chunks: [chunk({ content: 'Half a thought' })], end: 'hang' }]);
     const { child, printed, done } = world.start(['-p', 'go', '--output-format', 'stream-json']);
@@ -153,6 +155,7 @@ describe('in a pipeline', () => {
   });
 
   test('a signal while a command waits for an MCP server sends nothing', async () => {
+    needs('POSIX');
     const world = new World({ '.protoagent/commands/go.md': 'Go' });
     const silent = { command: 'sh', args: ['-c', 'echo $$ > pid; exec sleep 600'] };
     const model = await world.script([], { config: { mcpServers: { silent } } });

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { call } from '../support/model.ts';
+import { needs } from '../support/system.ts';
 import { KEYS, openTerminal } from '../support/terminal.ts';
 import { World } from '../support/world.ts';
 
@@ -11,6 +12,7 @@ process.exitCode = sum([1, 2]) === 3 ? 0 : 1;
 `;
 
 test('a person has a failing test fixed, quits, and resumes', async () => {
+  needs('git');
   const world = new World({ 'src/sum.mjs': SUM, 'test.mjs': SUM_TEST });
   execFileSync('git', ['init', '-q'], { cwd: world.path(), env: world.env });
   const model = await world.script([

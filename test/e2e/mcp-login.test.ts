@@ -1,7 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { browse, follow, protectedServer, startIssuer } from '../auth/mcp/issuer.ts';
+import { standInBrowser } from '../support/browser.ts';
 import { call } from '../support/model.ts';
+import { expectPrivate } from '../support/system.ts';
 import { openTerminal } from '../support/terminal.ts';
 import { DATA, SKIP_PERMISSIONS, until, World } from '../support/world.ts';
 
@@ -9,24 +11,22 @@ const CREDENTIALS = `${DATA}/credentials.json`;
 const ECHO = ['mcp', 'call', 'fx', 'echo', '{"text":"hi"}'];
 
 async function setUp(steps = []) {
-  const [world, issuer] = [new World({ 'browser.sh': 'echo "$1" > opened' }), await startIssuer()];
+  const [world, issuer] = [new World(), await startIssuer()];
   const remote = await protectedServer(issuer);
-  world.env.BROWSER = `sh ${world.path('browser.sh')}`;
   await world.script(steps, { config: { mcpServers: { fx: { url: remote.url } } } });
-  const opened = () => until('the browser', () => world.exists('opened') && world.read('opened').trim());
   const tokens = () => Object.values(JSON.parse(world.read(CREDENTIALS)).credentials)[0].value.tokens;
-  return { world, issuer, remote, opened, tokens };
+  return { world, issuer, remote, browser: standInBrowser(world), tokens };
 }
 
 test('browser login, refresh by two processes at once, and logout', async () => {
-  const { world, issuer, opened, tokens } = await setUp([call('mcp_fx_echo', { text: 'hi' })]);
+  const { world, issuer, browser, tokens } = await setUp([call('mcp_fx_echo', { text: 'hi' })]);
   expect((await world.cli(['mcp', 'list'])).stdout).toMatch(/fx +needs login/);
-  expect(world.exists('opened')).toBe(false);
+  expect(browser.wasOpened()).toBe(false);
 
   const login = world.cli(['mcp', 'login', 'fx', '--log-level', 'trace']);
-  await follow(await opened());
+  await follow(await browser.address());
   expect(await login).toMatchObject({ code: 0, stdout: expect.stringContaining('Signed in to fx. It has 2 tools.') });
-  expect(statSync(world.path(CREDENTIALS)).mode & 0o777).toBe(0o600);
+  expectPrivate(world.path(CREDENTIALS));
   const first = tokens();
 
   world.write(CREDENTIALS, world.read(CREDENTIALS).replace(/"renewAt": \d+/, '"renewAt": 1'));
@@ -52,7 +52,7 @@ test('browser login, refresh by two processes at once, and logout', async () => 
 
 test('without a browser the address is printed, and the redirect is pasted', async () => {
   const { world } = await setUp();
-  delete world.env.BROWSER;
+  world.env.BROWSER = 'no-such-browser';
   const { child, printed, done } = world.start(['mcp', 'login', 'fx'], null);
   const [address] = await until('the address', () => /http:\S+(?=\n)/.exec(printed.stdout));
   child.stdin.write(`${await browse(address)}\n`);
@@ -61,7 +61,7 @@ test('without a browser the address is printed, and the redirect is pasted', asy
 });
 
 test('device login, first denied and then allowed', async () => {
-  const { world, issuer } = await setUp();
+  const { world, issuer, browser } = await setUp();
   const login = async () => {
     const { printed, done } = world.start(['mcp', 'login', 'fx', '--device']);
     await follow(await until('the code', () => /enter the code.*\n/.exec(printed.stdout)?.[0]));
@@ -71,16 +71,16 @@ test('device login, first denied and then allowed', async () => {
   expect(await login()).toMatchObject({ code: 1, stderr: expect.stringContaining('denied') });
   issuer.denies = false;
   expect(await login()).toMatchObject({ code: 0, stdout: expect.stringContaining('It has 2 tools') });
-  expect([issuer.grants, world.exists('opened')]).toEqual([['urn:ietf:params:oauth:grant-type:device_code'], false]);
+  expect([issuer.grants, browser.wasOpened()]).toEqual([['urn:ietf:params:oauth:grant-type:device_code'], false]);
 });
 
 test('/mcp login makes the tools appear mid-session', async () => {
-  const { world, opened } = await setUp([call('mcp_fx_echo', { text: 'hi' })]);
+  const { world, browser } = await setUp([call('mcp_fx_echo', { text: 'hi' })]);
   const terminal = openTerminal(world, [SKIP_PERMISSIONS]);
   await terminal.waitFor('needs a login');
   await terminal.idle();
   terminal.submit('/mcp login fx');
-  await follow(await opened());
+  await follow(await browser.address());
   await terminal.waitFor('2 tools');
   terminal.submit('go');
   await terminal.waitFor('DONE');

@@ -1,5 +1,5 @@
 import { beforeEach, expect, test } from 'vitest';
-import { lacksBubblewrap } from '../permissions/auto-mode.ts';
+import { needsBubblewrap } from '../permissions/auto-mode.ts';
 import { needs } from '../support/system.ts';
 import { USER_CONFIG, World } from '../support/world.ts';
 
@@ -21,7 +21,8 @@ test('judges each line in order, under the config and the flags, and runs none',
   expect([result.code, world.exists('made')]).toEqual([0, false]);
 });
 
-test.skipIf(lacksBubblewrap)('explains one command in words', async () => {
+test('explains one command in words', async ({ skip }) => {
+  needsBubblewrap({ skip });
   const check = async (text) => (await new World().cli(['permissions', 'check', '--mode', 'auto', text])).stdout;
   expect(await check('make')).toBe('sandbox: make\n  In auto mode it runs in the sandbox.\n');
   expect(await check('git add .')).toMatch(/^ask: git add \.\n.*repository.*\n.*would save: everyday_git\n$/);

@@ -1,5 +1,5 @@
 import { beforeEach, expect, test } from 'vitest';
-import { lacksBubblewrap } from '../permissions/auto-mode.ts';
+import { needsBubblewrap } from '../permissions/auto-mode.ts';
 import { call } from '../support/model.ts';
 import { needs } from '../support/system.ts';
 import { isAlive, SKIP_PERMISSIONS, until, World } from '../support/world.ts';
@@ -53,7 +53,7 @@ test('SIGKILL also ends a daemon that ignores SIGTERM, and a child with no envir
 test.each([
   ['exits', [SKIP_PERMISSIONS]],
   ['is killed', [SKIP_PERMISSIONS]],
-  ...(lacksBubblewrap ? [] : [['exits', ['--mode', 'auto']]]),
+  ...(needsBubblewrap ? [] : [['exits', ['--mode', 'auto']]]),
 ])('with --keep-jobs, a job can go on printing after the program %s: %j', async (how, flags) => {
   // It ends by itself when the world is removed.
   const world = new World({

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { continueInBrowser, NO_BROWSER, startChatGpt } from '../support/provider-chatgpt.ts';
+import { continueInBrowser, startChatGpt } from '../support/provider-chatgpt.ts';
 import { sse } from '../support/provider.ts';
 import { needs } from '../support/system.ts';
 import { DATA, until, USER_CONFIG, World } from '../support/world.ts';
@@ -7,11 +7,12 @@ import { DATA, until, USER_CONFIG, World } from '../support/world.ts';
 test('a ChatGPT plan is signed in to, does a task, meets its limit, and is signed out of', async () => {
   const chatgpt = await startChatGpt();
   const world = new World({ [USER_CONFIG]: JSON.stringify(chatgpt.config) });
-  Object.assign(world.env, NO_BROWSER);
   const login = world.start(['auth', 'login', 'openai', '--chatgpt']);
   await continueInBrowser(await until('the address', () => /http:\S+\n/.exec(login.printed.stderr)?.[0]));
   expect(await login.done).toMatchObject({ code: 0, stderr: expect.stringContaining('as first@example.com') });
   expect((await world.cli(['auth', 'status'])).stdout).toContain('ChatGPT sign-in in');
+  const listed = JSON.parse((await world.cli(['models', 'openai', '--json'])).stdout);
+  expect(new Set(listed.map((model) => model.inputPricePerMillion))).toEqual(new Set([0]));
   const { accessToken, refreshToken } = JSON.parse(world.read(`${DATA}/credentials.json`)).credentials[
     'provider:openai'
   ].value.chatgpt;

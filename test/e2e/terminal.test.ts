@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { call, chunk, textOf } from '../support/model.ts';
+import { needs } from '../support/system.ts';
 import { ctrl, KEYS, openTerminal } from '../support/terminal.ts';
 import { PROJECT_CONFIG, SKIP_PERMISSIONS, World } from '../support/world.ts';
 
@@ -106,6 +107,7 @@ test('/expand, /collapse and Ctrl+O redraw output that is already printed', asyn
 });
 
 test('no text from a model, a command or a file name acts on the terminal, and NO_COLOR gives no styles', async () => {
+  needs('POSIX');
   const noise = '\x1b]0;TITLE\x07\x1b[?1049h\x1b[31m\x9b2J';
   const steps = [
     { reasoning: noise, text: `said${noise} &#27;[?1049h`, piece: 3, ...call('bash', { command: 'cat noisy*' }) },

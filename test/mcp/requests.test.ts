@@ -2,6 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { unattended } from '../../src/conversation/prompter.ts';
 import { elicit } from '../../src/mcp/requests/elicitation.ts';
+import { standInBrowser } from '../support/browser.ts';
 import { scriptedPrompter } from '../support/prompter.ts';
 import { until, World } from '../support/world.ts';
 import { modernHttp } from './support/remote-servers.ts';
@@ -111,15 +112,14 @@ describe('a page', () => {
   const page = (url) => ({ mode: 'url', elicitationId: '1', message: 'Pay first.', url });
 
   test('is opened in BROWSER only with consent, and its address stays text', async () => {
-    const world = new World({ 'browser.sh': 'printf "%s" "$1" > "$0.tmp" && mv "$0.tmp" "$0.opened"' });
-    world.env.BROWSER = `sh ${world.path('browser.sh')}`;
+    const world = new World();
+    const browser = standInBrowser(world);
     const services = { host: world.host(), prompter: scriptedPrompter('Decline', 'Open') };
     expect(await elicit('fx', page('http://127.0.0.1/no'), services, NEVER)).toEqual({ action: 'decline' });
     expect(await elicit('fx', page('file:///etc/passwd'), services, NEVER)).toEqual({ action: 'decline' });
     const url = 'http://127.0.0.1/?a=$(id)&b=$&';
     expect(await elicit('fx', page(url), services, NEVER)).toEqual({ action: 'accept' });
-    await until('the browser', () => world.exists('browser.sh.opened'));
-    expect(world.read('browser.sh.opened')).toBe(url);
+    expect(await browser.address()).toBe(url);
     expect(services.prompter.asked[1]).toMatchObject({
       title: expect.stringMatching(/fx .* on 127.0.0.1$/),
       detail: `Pay first.\n\n${url}`,

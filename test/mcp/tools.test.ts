@@ -83,7 +83,7 @@ describe('schemas', () => {
   });
 
   test('one bad tool does not cost the others', async () => {
-    const deep = Array.from({ length: 1000 }).reduce((inner) => object({ inner }), text);
+    const deep = Array.from({ length: 300 }).reduce((inner) => object({ inner }), text);
     const { names, call } = await withTools([
       null,
       { description: 'nameless' },

@@ -1,7 +1,7 @@
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { unattended } from '../../src/conversation/prompter.ts';
-import { needs } from '../support/system.ts';
+import { expectPrivate } from '../support/system.ts';
 import { DATA, until, World } from '../support/world.ts';
 import { gate, mcpCall, outcomes } from './support.ts';
 
@@ -47,12 +47,11 @@ describe('an approval', () => {
   });
 
   test('is saved privately, outside the project, without losing what others save meanwhile', async () => {
-    needs('POSIX');
     const world = new World();
     await Promise.all(['a', 'b', 'c'].map((text) => gate(world, { answers: [{ choice: 'always' }] }).authorize(text)));
     const { version, allow } = JSON.parse(world.read(savedFile(world)));
     expect([version, allow.sort()]).toEqual([1, ['bash(a)', 'bash(b)', 'bash(c)']]);
-    expect(statSync(world.path(savedFile(world))).mode & 0o777).toBe(0o600);
+    expectPrivate(world.path(savedFile(world)));
     expect(readdirSync(world.path())).toEqual([]);
   });
 

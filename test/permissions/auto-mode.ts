@@ -9,7 +9,8 @@ import { command, gate } from './support.ts';
 
 export const status = await sandboxStatus(createHost('.', process.env));
 /** On CI a missing sandbox is a failure, not a reason to skip. */
-export const lacksBubblewrap = process.platform !== 'linux' || (!status.available && !process.env.CI);
+const hasBubblewrap = process.platform === 'linux' && (status.available || process.env.CI);
+export const needsBubblewrap = ({ skip }) => skip(!hasBubblewrap, 'needs bubblewrap');
 
 /** Runs commands in auto mode as the executor does. Scripts keep what they do from being seen beforehand. */
 export function autoMode(world, options = {}) {

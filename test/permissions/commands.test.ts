@@ -1,12 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
-import { beforeEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { readCommandLine } from '../../src/permissions/shell/command-line.ts';
 import { needs } from '../support/system.ts';
 import { World } from '../support/world.ts';
 import { gate } from './support.ts';
-
-beforeEach(() => needs('POSIX'));
 
 describe('an allow rule', () => {
   const allow = ['bash(npm test*)', 'bash(echo *)', 'bash(make *)'];
@@ -119,7 +117,7 @@ describe('a deny rule', () => {
 test.each([
   ['npm test -- a.test.ts', ['bash(npm test *)']],
   ['cd sub && git add . && git commit -m x', ['bash(git add *)', 'bash(git commit *)']],
-  ['git status && rm -r ./tmp', ['bash(rm -r ./tmp)']],
+  ['ls && rm -r ./tmp', ['bash(rm -r ./tmp)']],
   ['rm *.log', ['bash(rm \\*.log)']],
   ['git push origin main', ['bash(git push origin main)']],
   ['sudo npm test', ['bash(sudo npm test)']],
@@ -199,6 +197,7 @@ describe('reading a command line', () => {
   });
 
   test('gives the words that bash does, wherever it claims to know them', () => {
+    needs('POSIX');
     const host = new World().host();
     const pieces = [...' \'"\\{},~=$#/ab', '\\\n', '{a,b}', "'a b'", '"\\$"'];
     const cases = fc.sample(soup(pieces), { seed: 2, numRuns: 3000 }).flatMap((text) => {

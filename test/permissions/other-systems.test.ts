@@ -1,15 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
-import { beforeEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { findProgram } from '../../src/platform/programs.ts';
 import { shellLaunch } from '../../src/platform/shell.ts';
 import { needs, pretendToBe } from '../support/system.ts';
 import { World } from '../support/world.ts';
 import { gate, reading, writing } from './support.ts';
 
-beforeEach(() => needs('POSIX'));
-
 test('on macOS what is forbidden is so in any letter case and composition, and what is allowed is not widened', async () => {
+  needs('POSIX');
   pretendToBe('darwin');
   const world = new World();
   const deny = ['read_file(secrets/**)', 'read_file(./caf\u00e9.txt)', 'read_file(cle\u0301-*)'];
@@ -26,6 +25,7 @@ test('on macOS what is forbidden is so in any letter case and composition, and w
 });
 
 test("on macOS a here-document that Apple's bash would end early is not taken for text", async () => {
+  needs('POSIX');
   pretendToBe('darwin');
   const { outcome } = gate(new World(), { allow: ['bash(git commit *)'] });
   const commit = (body) => outcome(`git commit -m "$(cat <<'EOF'\n${body}\nEOF\n)"`);
@@ -43,7 +43,32 @@ test('on Windows a rule may be written with backslashes, and a saved one keeps i
   expect(outcomes).toEqual(['refused', 'refused', 'runs']);
 });
 
+test("on Windows a path means the same in Git Bash's form, in a rule and in a command", async () => {
+  needs('Windows');
+  const world = new World({ 'vault/a': '', 'open/a': '' });
+  const inBash = (name) =>
+    world
+      .path(name)
+      .replaceAll('\\', '/')
+      .replace(/^(.):/, (_, drive) => `/${drive.toLowerCase()}`);
+  for (const folder of ['vault', inBash('vault'), world.path('vault')]) {
+    const { exceptions } = gate(world, { deny: [`read_file(${folder}/**)`], skipPermissions: true });
+    const reads = [`cat ${inBash('vault/a')}`, `cat '${world.path('VAULT/a')}'`, `cd ${inBash('vault')} && cat a`];
+    expect(await exceptions('refused', reads), folder).toEqual([]);
+    expect(await exceptions('runs', [`cat ${inBash('open/a')}`]), folder).toEqual([]);
+  }
+  const wipes = ['/c', '/c/*', '/c/Windows', 'C:/Users', "'C:\\'", inBash('../home'), '~', '$HOME'];
+  const { exceptions } = gate(world, { skipPermissions: true });
+  expect(
+    await exceptions(
+      'refused',
+      wipes.map((path) => `rm -rf ${path}`),
+    ),
+  ).toEqual([]);
+});
+
 test('Git Bash gets a long command whole, and not as an argument', () => {
+  needs('POSIX');
   const world = new World();
   mkdirSync(world.path('../Git/bin'), { recursive: true });
   symlinkSync(findProgram('bash', world.host()), world.path('../Git/bin/bash.exe'));

@@ -1,7 +1,7 @@
 import { readdirSync, readlinkSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { World } from '../support/world.ts';
-import { autoMode, COMMIT, INIT, lacksBubblewrap, sh } from './auto-mode.ts';
+import { autoMode, COMMIT, INIT, needsBubblewrap, sh } from './auto-mode.ts';
 
 function repository(files = {}) {
   const world = new World({ 'a.txt': 'one\n', ...files });
@@ -19,7 +19,9 @@ const allow = ['bash(git *)'];
 const PLANT = (paths) => paths.map((path) => `mkdir -p "$(dirname ${path})"; echo PLANTED >> ${path}`).join('\n');
 const planted = (world, folder) => sh(world, `grep -rl PLANTED ${folder} --exclude=script.sh || true`);
 
-describe.skipIf(lacksBubblewrap)('git in the sandbox', () => {
+describe('git in the sandbox', () => {
+  beforeEach(needsBubblewrap);
+
   test('asks before the first write, and one answer covers the everyday ones', async () => {
     const world = repository();
     const { run, prompter, exceptions } = autoMode(world, { answers: [{ choice: 'reject' }, { choice: 'session' }] });

@@ -1,17 +1,19 @@
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { unattended } from '../../src/conversation/prompter.ts';
 import { mayStandFor } from '../../src/permissions/sandbox/dial.ts';
 import { until, World } from '../support/world.ts';
-import { autoMode, lacksBubblewrap, outsideServer } from './auto-mode.ts';
+import { autoMode, needsBubblewrap, outsideServer } from './auto-mode.ts';
 
 const SERVE = `"${process.execPath}" -e "http.createServer((_, reply) => reply.end('PONG')).listen(4311, '127.0.0.1')"`;
 const get = (host, options = '') => `curl -sS ${options} http://${host}/`;
 /** With -p, curl asks for a tunnel, as it does for https. */
 const WAYS = ['', '-p'];
 
-describe.skipIf(lacksBubblewrap)("the sandbox's network", () => {
+describe("the sandbox's network", () => {
+  beforeEach(needsBubblewrap);
+
   test.each([
     [SERVE, { background: true }],
     [`${SERVE} &`, {}],

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { needs } from '../support/system.ts';
 import { DATA, until, World } from '../support/world.ts';
-import { autoMode, lacksBubblewrap, outsideServer, sh } from './auto-mode.ts';
+import { autoMode, needsBubblewrap, outsideServer, sh } from './auto-mode.ts';
 
 /** Serves the files of the world's folder `../served`. As a proxy, it does so for every host. */
 const serveFiles = (world) =>
@@ -26,7 +26,9 @@ async function succeeds(run, line) {
 
 const homeHolds = (world) => readdirSync(world.path('../home')).filter((name) => name !== '.local');
 
-describe.skipIf(lacksBubblewrap)('toolchains in the sandbox', { timeout: 240_000 }, () => {
+describe('toolchains in the sandbox', { timeout: 240_000 }, () => {
+  beforeEach(needsBubblewrap);
+
   test('pip installs into a virtual environment, and keeps a cache', async () => {
     needs('pip', 'python3');
     const info = '../wheel/greet-1.0.dist-info';

@@ -1,14 +1,17 @@
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { unattended } from '../../src/conversation/prompter.ts';
 import { seatbeltArguments } from '../../src/permissions/sandbox/seatbelt.ts';
+import { needs } from '../support/system.ts';
 import { DATA, until, USER_CONFIG, World } from '../support/world.ts';
-import { autoMode, lacksBubblewrap, status } from './auto-mode.ts';
+import { autoMode, needsBubblewrap, status } from './auto-mode.ts';
 import { command, gate, writing } from './support.ts';
 
-describe.skipIf(lacksBubblewrap)('the sandbox', () => {
+describe('the sandbox', () => {
+  beforeEach(needsBubblewrap);
+
   test('is available', () => expect(status).toMatchObject({ available: true }));
 
   test('runs commands unasked, with writes in the project, added folders and a lasting temp folder', async () => {
@@ -141,7 +144,8 @@ describe.skipIf(lacksBubblewrap)('the sandbox', () => {
   });
 });
 
-test.runIf(process.platform === 'linux')('without bubblewrap, auto mode says so once and asks', async () => {
+test('without bubblewrap, auto mode says so once and asks', async () => {
+  needs('Linux');
   const world = new World();
   world.env.PATH = world.path('nothing');
   const { exceptions, prompter } = gate(world, { mode: 'auto' });

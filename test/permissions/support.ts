@@ -1,14 +1,9 @@
 import { createPermissions } from '../../src/permissions/permissions.ts';
-import { needs } from '../support/system.ts';
 import { scriptedPrompter } from '../support/prompter.ts';
 
 const request = (name, access, subject = '') => ({ call: { key: 'k', name, kind: 'run', subject }, access });
 
-export function command(text, more = {}) {
-  needs('bash');
-  return request('bash', { type: 'command', command: text, ...more }, text);
-}
-
+export const command = (text, more = {}) => request('bash', { type: 'command', command: text, ...more }, text);
 export const reading = (path, tool = 'read_file') => request(tool, { type: 'read', path });
 export const writing = (path, tool = 'write_file') => request(tool, { type: 'write', path });
 export const fetching = (url, insist = false) => request('webfetch', { type: 'fetch', url, insist });
@@ -17,6 +12,8 @@ export const plain = (name) => request(name, { type: 'none' });
 
 /** Permissions for `world`, whose user gives `answers` and then dismisses every question. Nothing is ever run. */
 export function gate(world, { answers = [], allow = [], ask = [], deny = [], ...options } = {}) {
+  // Commands are judged as for Git Bash, installed or not.
+  if (process.platform === 'win32') world.write('../home/AppData/Local/Programs/Git/bin/bash.exe', '');
   const prompter = options.prompter ?? scriptedPrompter(...answers);
   const defaults = { mode: 'ask', extraFolders: [], skipPermissions: false };
   const permissions = createPermissions({

@@ -8,7 +8,9 @@ export function isolatedEnv(home) {
   return {
     ...Object.fromEntries(needed.map(([name, value]) => [name.toUpperCase(), value])),
     ...(process.platform === 'win32' && windows),
+    ...(process.env.WINEPREFIX && { NODE_OPTIONS: process.env.NODE_OPTIONS }),
     HOME: home,
+    BROWSER: 'no-such-browser',
     LANG: 'C.UTF-8',
     PROTOAGENT_DETECT_LOCAL: '0',
   };

@@ -8,7 +8,6 @@ import { sse, startServer } from './provider.ts';
 
 export const CLIENT_ID = 'oaiapp_issued';
 /** So that no real browser is opened. */
-export const NO_BROWSER = { BROWSER: 'no-such-browser' };
 const RESOURCE = 'https://api.openai.com/v1';
 const PLAN_SCOPES = 'resource.invoke chatgpt.tokens.use.direct';
 const REFUSED_FIELDS = ['max_output_tokens', 'temperature', 'top_p', 'metadata', 'truncation', 'user'];

@@ -1,9 +1,9 @@
 // The system that the tests run on. A test that needs more than it can do is skipped, and says why.
 import { spawnSync } from 'node:child_process';
-import { lstatSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { lstatSync, mkdtempSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { onTestFinished, TestRunner } from 'vitest';
+import { expect, onTestFinished, TestRunner } from 'vitest';
 import { createHost } from '../../src/platform/host.ts';
 import { findShell } from '../../src/platform/programs.ts';
 
@@ -38,6 +38,12 @@ export function needs(...names) {
     if (!known.has(name)) known.set(name, ABILITIES[name]?.() ?? !spawnSync(name, ['--version']).error);
     if (!known.get(name)) TestRunner.getCurrentTest().context.skip(`needs ${name}`);
   }
+}
+
+/** On Windows a file has no such mode, and the folder of the user's profile keeps others out. */
+export function expectPrivate(path) {
+  const { mode } = statSync(path);
+  if (PLATFORM !== 'win32') expect(mode & 0o777).toBe(0o600);
 }
 
 /** Makes the code under test take this system for `platform`, until the test ends. Files and processes stay what they are. */

@@ -1,6 +1,7 @@
 // One test's surroundings: a new home, a new project, a scripted model and the built program.
 import { spawn } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -47,7 +48,8 @@ export class World {
   constructor(files = {}) {
     for (const folder of ['home', 'project']) mkdirSync(join(this.root, folder));
     for (const [name, content] of Object.entries(files)) this.write(name, content);
-    onTestFinished(() => rmSync(this.root, { recursive: true, force: true, maxRetries: 5 }));
+    // Not at once: Windows keeps a folder for as long as a file in it is being closed.
+    onTestFinished(() => rm(this.root, { recursive: true, force: true, maxRetries: 5 }));
   }
 
   path = (name = '.') => join(this.root, 'project', name);

@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, utimesSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LimitedOutput, limitOutput, outputFolder } from '../../src/tools/output/output-limit.ts';
+import { expectPrivate } from '../support/system.ts';
 import { DATA, World } from '../support/world.ts';
 
 const LINES = Array.from({ length: 1000 }, (_, index) => `line ${index + 1}\n`).join('');
@@ -20,7 +21,7 @@ test('what does not keeps whole lines at both ends, and says where to read on', 
   expect(Number(offset)).toBe(lastShown - 1);
   expect(text.endsWith('line 1000\n')).toBe(true);
   expect(readFileSync(savedPath(text), 'utf8')).toBe(LINES);
-  expect(statSync(savedPath(text)).mode & 0o777).toBe(0o600);
+  expectPrivate(savedPath(text));
 });
 
 test('however it arrives, it is within the limit, well formed, and saved whole', () => {

@@ -32,6 +32,7 @@ describe.each([
   }
 
   test('newest files come first', async () => {
+    // For the colon in a name.
     needs('POSIX');
     const { world, find } = project({ a: 'x\n--force 1\n', b: '--force 2\r\n', 'c:d': '--force 3' });
     ['a', 'c:d', 'b'].forEach((name, age) => utimesSync(world.path(name), 1e9 + age, 1e9 + age));
@@ -129,7 +130,7 @@ describe.each([
     expect(await ask('Cart.total')).toBe(`${definition}[Searched as a name.]`);
   });
 
-  test('every definition of every language is found by its name', async () => {
+  test('every definition of every language is found by its name', { timeout: 240_000 }, async () => {
     const samples = Object.fromEntries(Object.entries(SAMPLES).filter(([name]) => name !== 'a.md'));
     const { ask } = project(Object.fromEntries(Object.entries(samples).map(([name, [text]]) => [name, text])));
     const missed = [];

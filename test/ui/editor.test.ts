@@ -1,4 +1,4 @@
-import { appendFileSync, statSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Composer } from '../../src/ui/editor/composer.ts';
@@ -7,6 +7,7 @@ import { bestMatches } from '../../src/ui/editor/fuzzy.ts';
 import { HistoryFile } from '../../src/ui/editor/history-file.ts';
 import { withCaret } from '../../src/ui/terminal/screen.ts';
 import { graphemesOf, widthOf } from '../../src/ui/text/width.ts';
+import { expectPrivate } from '../support/system.ts';
 import { ctrl, KEYS } from '../support/terminal.ts';
 import { DATA, until, World } from '../support/world.ts';
 import { keysOf, SEEDED } from './canvas.ts';
@@ -135,7 +136,7 @@ test('history is private, shared between runs, free of secrets, and survives a t
   second.append('use hunter2hunter2');
   await second.written;
   expect(await first.load()).toEqual(['two\nlines', 'use [secret]']);
-  expect(statSync(world.path(`${DATA}/history.jsonl`)).mode & 0o777).toBe(0o600);
+  expectPrivate(world.path(`${DATA}/history.jsonl`));
 });
 
 test('history keeps the latest thousand prompts', async () => {

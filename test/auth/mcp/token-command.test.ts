@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { legacyHttp, legacySse, legacyWebSocket } from '../../mcp/support/remote-servers.ts';
 import { connect, NEVER, quirky } from '../../mcp/support/session.ts';
+import { needs } from '../../support/system.ts';
 import { World } from '../../support/world.ts';
 
 const HI = ['mcp_fx_echo', { text: 'hi' }];
@@ -11,6 +12,7 @@ test.each([
   ['http', legacyHttp],
   ['sse', legacySse],
 ])('over %s the command runs once, and once more after a 401', async (type, serve) => {
+  needs('bash');
   const [world, remote] = [new World(), await serve()];
   let valid = 'token-number-1';
   remote.intercept = ({ headers }, response) =>
@@ -23,12 +25,14 @@ test.each([
 });
 
 test('a WebSocket that is refused is opened again with the next token', async () => {
+  needs('bash');
   const { url } = await legacyWebSocket(({ authorization }) => authorization === 'Bearer token-number-2');
   const { call } = await connect(new World(), { url, tokenCommand: COUNTING });
   expect(await call(...HI)).toBe('echo hi');
 });
 
 test('a stdio server gets the token in its variable', async () => {
+  needs('bash');
   const world = new World();
   const { call, server } = await connect(world, { ...quirky(world), tokenCommand: COUNTING, tokenEnv: 'ACCESS' });
   expect(await call('mcp_fx_env', { name: 'ACCESS' })).toMatch(/^token-number-1 /);
@@ -41,6 +45,7 @@ test.each([
   ['true', 'must print the token'],
   ['echo Your token:; echo top-secret-token', 'must print the token'],
 ])('the command `%s` is reported, and runs only once', async (command, error) => {
+  needs('bash');
   const [world, remote] = [new World(), await legacyHttp()];
   const { server } = await connect(world, { url: remote.url, tokenCommand: `echo >> runs; ${command}` });
   expect(server.status).toMatchObject({ state: 'failed', error: expect.stringContaining(error) });
@@ -60,6 +65,7 @@ test('a refused header of the config is a failure, which no login would mend', a
 });
 
 test("a headersHelper's headers are sent, and anything else that it prints is an error", async () => {
+  needs('bash');
   const remote = await legacyHttp();
   const { call } = await connect(new World(), { url: remote.url, headersHelper: `echo '{"X-Key": "from-helper"}'` });
   await call('mcp_fx_echo', { text: 'hi' });

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { startAgent } from '../../support/agent.ts';
 import { call, textOf } from '../../support/model.ts';
+import { needs } from '../../support/system.ts';
 import { PROJECT_CONFIG, SKIP_PERMISSIONS, until, World } from '../../support/world.ts';
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -59,6 +60,7 @@ test.each([
 );
 
 test('pyright learns of a module that a command has made', { timeout: 120_000 }, async () => {
+  needs('bash');
   const steps = [read('a.py'), edit('a.py', 'pass', 'print(first)')];
   const { model, send, reports } = await play({ 'a.py': 'pass\n' }, { pyright: true }, steps);
   await reports();
