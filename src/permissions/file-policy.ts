@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
-import { absolutePath, isInside, realPathNow, realPathOf, shortPath } from '../platform/paths.ts';
+import { absolutePath, isInside, realPathNow, realPathOf, shortPath, tryRealPath } from '../platform/paths.ts';
 import { repositoryRoot } from '../platform/repository.ts';
 import {
   ALLOW,
@@ -28,7 +28,10 @@ export interface Place {
   real: string;
 }
 
-export const locate = async (path: string): Promise<Place> => ({ path, real: await realPathOf(path) });
+export const locate = async (path: string): Promise<Place> => ({
+  path,
+  real: tryRealPath(path) ?? (await realPathOf(path)),
+});
 
 function realFolder(typed: string, host: Host): string {
   const path = absolutePath(typed, host);

@@ -4,7 +4,7 @@ import picomatch from 'picomatch';
 import { portOf } from '../platform/address.ts';
 import type { Host } from '../platform/host.ts';
 import { foldPath, nativeGlob } from '../platform/path-names.ts';
-import { absolutePath, isInside, realPathNow, shortPath } from '../platform/paths.ts';
+import { absolutePath, isInside, shortPath, tryRealPath } from '../platform/paths.ts';
 
 export type Matcher = (subject: string) => boolean;
 
@@ -59,14 +59,6 @@ function globMatcher(glob: string): Matcher {
   return (path) => matches(path);
 }
 
-function realOrSame(path: string): string {
-  try {
-    return realPathNow(path);
-  } catch {
-    return path;
-  }
-}
-
 /**
  * Matches absolute paths, much as .gitignore does: a pattern without a slash matches at any depth, any other starts at
  * the project, at `~` or at the root, and a folder stands for all that is in it. One that `forbids` also matches
@@ -80,7 +72,7 @@ export function pathMatcher(pattern: string, host: Host, forbids = false): Match
   const firstGlob = segments.findIndex((segment) => /[*?[{]/.test(segment.replace(ESCAPED, '')));
   const glob = firstGlob < 0 ? '**' : segments.splice(firstGlob).join('/');
   const base = absolutePath(segments.map((segment) => `${segment.replace(ESCAPED, '$1')}/`).join(''), host);
-  const bases = [base, realOrSame(base)].map(spell);
+  const bases = [base, tryRealPath(base) ?? base].map(spell);
   const matches = glob === '**' ? () => true : globMatcher(spell(glob));
   return (path) => bases.some((folder) => isInside(folder, spell(path)) && matches(shortPath(spell(path), folder)));
 }

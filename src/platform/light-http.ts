@@ -29,7 +29,6 @@ export type Send = (url: URL, request: HttpRequest) => Promise<HttpResponse>;
 const CONNECT_TIMEOUT_MS = 20_000;
 /** Node gives each of a host's addresses 250 ms before it tries the next, which a slow link never meets. */
 const AGENT_OPTIONS = { keepAlive: true, timeout: 60_000, autoSelectFamilyAttemptTimeout: 1000 };
-/** Node's timers fire at once when they are set for longer. */
 
 /** `idleTimeoutMs` is how long the server may stay silent, before its headers or within its body. 0 waits for ever. */
 export function createSend(env: Env, idleTimeoutMs: number): Send {
@@ -69,7 +68,9 @@ function fetchSend(env: Env, idleTimeoutMs: number): Send {
 function directSend(idleTimeoutMs: number): Send {
   const agents: Record<string, Agent> = {};
   return async function send(url, { headers, body, signal }) {
-    const client = url.protocol === 'https:' ? await import('node:https') : await import('node:http');
+    signal.throwIfAborted();
+    const client =
+      url.protocol === 'https:' ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
     const agent = (agents[url.protocol] ??= new client.Agent(AGENT_OPTIONS));
     const length = body && { 'content-length': body.reduce((sum, piece) => sum + piece.length, 0) };
     const request = client.request(url, {
@@ -77,8 +78,11 @@ function directSend(idleTimeoutMs: number): Send {
       headers: { ...headers, ...length, 'accept-encoding': 'identity' },
       timeout: CONNECT_TIMEOUT_MS,
       agent,
-      signal,
     });
+    // The `signal` option does the same at several times the cost.
+    const abort = () => request.destroy(new Error('The request was cancelled.', { cause: signal.reason }));
+    signal.addEventListener('abort', abort);
+    request.once('close', () => signal.removeEventListener('abort', abort));
     try {
       const response = await exchange(request, body ?? [], idleTimeoutMs);
       return { status: response.statusCode ?? 0, header: (name) => response.headers[name]?.toString(), body: response };

@@ -41,6 +41,15 @@ export function isInside(folder: string, path: string): boolean {
 /** The system's own answer, as the promised `realpath` gives it. Node's other one differs on mapped drives and in case. */
 export const realPathNow = (path: string): string => realpathSync.native(path);
 
+/** Undefined where that fails. Asking at once takes a fraction of the time that waking a thread for it does. */
+export function tryRealPath(path: string): string | undefined {
+  try {
+    return realPathNow(path);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Where a write to the absolute `path` would land: every link is followed, also one whose target is missing. */
 export async function realPathOf(path: string): Promise<string> {
   const real = await unlessMissing(realpath(path));

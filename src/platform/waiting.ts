@@ -2,21 +2,17 @@
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Settles as `work` does, or rejects as soon as one of `signals` aborts. The work itself goes on. */
-export async function untilAborted<T>(work: Promise<T>, ...signals: AbortSignal[]): Promise<T> {
-  const done = new AbortController();
-  const aborted = new Promise<never>((_, reject) => {
-    const abort = () => reject(new Error('The request was cancelled.'));
-    for (const signal of signals) {
-      if (signal.aborted) abort();
-      signal.addEventListener('abort', abort, { signal: done.signal });
+export function untilAborted<T>(work: Promise<T>, ...signals: AbortSignal[]): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const letGo = () => signals.forEach((signal) => signal.removeEventListener('abort', abort));
+    function abort() {
+      letGo();
+      reject(new Error('The request was cancelled.'));
     }
+    for (const signal of signals) signal.addEventListener('abort', abort);
+    work.finally(letGo).then(resolve, reject);
+    if (signals.some(({ aborted }) => aborted)) abort();
   });
-  try {
-    return await Promise.race([work, aborted]);
-  } finally {
-    // Without a reason, an exception with a stack would be made for it.
-    done.abort(null);
-  }
 }
 
 /** Resolves when `work` settles, the time is up or one of `signals` aborts, whichever is first. */

@@ -1,9 +1,8 @@
 import { closeSync, openSync, readFileSync, type Stats } from 'node:fs';
-import { open, stat, type FileHandle } from 'node:fs/promises';
-import { MAX_FILE_BYTES, READ_FLAGS } from '../../platform/changes/content.ts';
+import { open, type FileHandle } from 'node:fs/promises';
+import { MAX_FILE_BYTES, READ_FLAGS, statOf } from '../../platform/changes/content.ts';
 import { withoutMark } from '../../platform/encoding/detect.ts';
-import { unlessMissing } from '../../platform/errors.ts';
-import { realPathOf, shortPath } from '../../platform/paths.ts';
+import { realPathOf, shortPath, tryRealPath } from '../../platform/paths.ts';
 import { hashOf } from '../edit/staleness.ts';
 import { ToolError, type ToolContext } from '../common/types.ts';
 import { decodeFile, utf8File, type TextFile } from './encoding.ts';
@@ -30,8 +29,8 @@ export interface OpenFile {
 export async function openFile(typed: string, { host, buffers }: ToolContext): Promise<OpenFile> {
   const path = meantPath(typed, host);
   const name = shortPath(path, host.cwd);
-  const realPath = await realPathOf(path);
-  const stats = await unlessMissing(stat(realPath));
+  const realPath = tryRealPath(path) ?? (await realPathOf(path));
+  const stats = statOf(realPath);
   if (stats?.isDirectory()) throw new ToolError(`${name} is a directory. Use list_directory to see what it holds.`);
   if (stats && !stats.isFile()) throw new ToolError(`${name} is a pipe, socket or device, not a regular file.`);
 
