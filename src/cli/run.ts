@@ -20,10 +20,7 @@ async function run(prompt: string, flags: RunFlags, host: Host): Promise<number>
   if (flags.fork && flags.session === undefined && !flags.continue) {
     throw new UsageError('--fork needs a session to copy: add --continue or --session <id>.');
   }
-  async function open(prompter: Prompter) {
-    const [{ openAgent }, jit] = await Promise.all([import('./open-agent.ts'), import('../platform/jit.ts')]);
-    return openAgent(host, prompter, flags).finally(jit.optimiseOnlyHotCode);
-  }
+  const open = async (prompter: Prompter) => (await import('./open-agent.ts')).openAgent(host, prompter, flags);
 
   if (process.stdin.isTTY && process.stdout.isTTY && !print && !outputFormat && !outputSchema) {
     const { runTerminal } = await import('../ui/run-terminal.ts');

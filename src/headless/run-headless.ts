@@ -4,6 +4,7 @@ import type { StopReason, TurnResult } from '../agentic-loop/events.ts';
 import type { AnswerFormat } from '../agentic-loop/turn.ts';
 import { NO_USAGE, textPart } from '../conversation/messages.ts';
 import { unattended, type Prompter } from '../conversation/prompter.ts';
+import { whileStarting } from '../platform/engine.ts';
 import { UsageError } from '../platform/errors.ts';
 import { print, printError, printJsonLine } from '../platform/stdio.ts';
 import { oneLine } from '../platform/text.ts';
@@ -59,7 +60,7 @@ export async function runHeadless({ prompt: typed, format, answerFormat, open }:
   const stop = onStopRequest(() => agent !== undefined);
   const prompt = await readPrompt(typed);
   try {
-    agent = await open(unattended((notice) => printError(noticeLine(notice))));
+    agent = await whileStarting(() => open(unattended((notice) => printError(noticeLine(notice)))));
     stop.addEventListener('abort', () => agent?.abort());
     agent.subscribe((event) => {
       if (format === 'stream-json') printJsonLine(event);

@@ -27,8 +27,11 @@ export async function runTerminal({ host, prompt, pickSession = false, open }: T
   async function start(): Promise<void> {
     // Loading keeps the event loop busy, so keys that are already waiting are read, and then drawn, first.
     await nextTurn().then(() => nextTurn());
-    await chat.loadLayout();
-    agent = await open(chat.dialogs);
+    const { whileStarting } = await import('../platform/engine.ts');
+    agent = await whileStarting(async () => {
+      await chat.loadLayout();
+      return open(chat.dialogs);
+    });
     await chat.attach(agent, pickSession);
   }
 
