@@ -1,9 +1,10 @@
 // Bundles src/ into dist/: one entry, and a lazy chunk for each dynamic import.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { GRAMMARS, packedPhoton, packWasm } from './grammars.js';
+import { importTrimmer } from './trim-imports.js';
 import { tuneInk } from './tune-ink.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -19,6 +20,9 @@ const REPLACED = {
   '@modelcontextprotocol/client/_shims':
     'export const CORS_IS_POSSIBLE = false; export class DefaultJsonSchemaValidator {}',
 };
+
+/** Bundled CommonJS packages ask for Node's own modules through one helper of esbuild's, whose chunk needs this. */
+const REQUIRE = "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);";
 
 const replaceModules = {
   name: 'replace-modules',
@@ -40,7 +44,8 @@ function licences(inputs) {
 }
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-const { metafile } = await build({
+mkdirSync(join(root, 'dist'));
+const { metafile, outputFiles } = await build({
   absWorkingDir: root,
   entryPoints: ['src/cli/main.ts'],
   outdir: 'dist',
@@ -48,6 +53,7 @@ const { metafile } = await build({
   splitting: true,
   minify: true,
   metafile: true,
+  write: false,
   legalComments: 'none',
   format: 'esm',
   platform: 'node',
@@ -57,10 +63,12 @@ const { metafile } = await build({
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   // Fixed here rather than in the environment, which commands inherit.
   define: { 'process.env.NODE_ENV': '"production"', 'process.env.DEV': '"false"' },
-  // Bundled CommonJS packages call require() for Node's own modules.
-  banner: { js: "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);" },
   plugins: [replaceModules, packedPhoton, tuneInk],
 });
+const trimImports = importTrimmer(metafile);
+for (const { path, text } of outputFiles) {
+  writeFileSync(path, (text.includes('typeof require') ? REQUIRE : '') + trimImports(basename(path), text));
+}
 await packWasm(join(root, 'dist/wasm'));
 const inputs = [...Object.keys(metafile.inputs), `node_modules/${GRAMMARS}`];
 writeFileSync(join(root, 'dist/LICENSES.txt'), licences(inputs).join('\n\n-----\n\n'));
