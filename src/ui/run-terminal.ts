@@ -7,6 +7,8 @@ import { Terminal } from './terminal/terminal.ts';
 
 /** However stuck a tool or a server is, leaving takes no longer than this. */
 const CLOSE_DEADLINE_MS = 4000;
+/** Time for the request of a first prompt to leave, so that Ink loads while the model thinks. */
+const HEAD_START_MS = 150;
 
 interface TerminalOptions {
   host: Host;
@@ -28,11 +30,12 @@ export async function runTerminal({ host, prompt, pickSession = false, open }: T
     // Loading keeps the event loop busy, so keys that are already waiting are read, and then drawn, first.
     await nextTurn().then(() => nextTurn());
     const { whileStarting } = await import('../platform/engine.ts');
-    agent = await whileStarting(async () => {
-      await chat.loadLayout();
-      return open(chat.dialogs);
+    await whileStarting(async () => {
+      if (!prompt) await chat.loadLayout();
+      agent = await open(chat.dialogs);
+      await chat.attach(agent, pickSession);
+      if (prompt) await sleep(HEAD_START_MS).then(() => chat.loadLayout());
     });
-    await chat.attach(agent, pickSession);
   }
 
   terminal.run(chat);

@@ -60,6 +60,7 @@ export class ChatController implements Program {
       highlighter,
       notify: (notice) => this.transcript.add({ type: 'notice', ...notice }),
       onChange: terminal.drawNow,
+      whenDrawable: () => (this.layout ? undefined : this.loadLayout()),
       editAccepter: () => this.driver?.editAccepter(),
     });
     this.questionKeys = new QuestionKeys(this.dialogs, this.composer, () => this.draftWidth);
@@ -69,7 +70,7 @@ export class ChatController implements Program {
   /** Until this is done, the frame is the editor alone, which needs no layout. */
   async loadLayout(): Promise<void> {
     const { AppLayout } = await import('../components/AppLayout.tsx');
-    this.layout = new AppLayout(this.terminal.fail);
+    this.layout ??= new AppLayout(this.terminal.fail);
     this.terminal.drawNow();
   }
 

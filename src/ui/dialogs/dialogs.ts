@@ -14,6 +14,8 @@ interface Surroundings {
   highlighter: Highlighter;
   notify: (notice: Notice) => void;
   onChange: () => void;
+  /** What a question must wait for before it can be drawn, if anything. */
+  whenDrawable?: () => Promise<void> | undefined;
   /** Gives what makes edits run unasked, unless they do already. */
   editAccepter?: () => (() => void) | undefined;
 }
@@ -93,6 +95,8 @@ export class Dialogs implements Prompter {
     signal?: AbortSignal,
     isInvited = false,
   ): Promise<T | undefined> {
+    const loading = this.surroundings.whenDrawable?.();
+    if (loading) await loading;
     if (this.isClosed || signal?.aborted) return undefined;
     const dismiss = () => dialog.dismiss();
     signal?.addEventListener('abort', dismiss);
