@@ -1,6 +1,7 @@
 import { codeOf, messageOf, UsageError } from '../platform/errors.ts';
 import { createHost, type Host } from '../platform/host.ts';
 import { flushOutput, printError } from '../platform/stdio.ts';
+import { keepThreadPoolAwake } from '../platform/thread-pool.ts';
 import { runProgram } from './program.ts';
 
 /** Tells the user, and gives the exit code. */
@@ -28,6 +29,7 @@ export async function main(args: string[]): Promise<never> {
     if (codeOf(error) !== 'EPIPE' && codeOf(error) !== 'EIO') process.exit(report(error, host));
   });
   process.stderr.on('error', () => {});
+  keepThreadPoolAwake();
   try {
     host = createHost(workingFolder(), process.env);
     await runProgram(args, host);
