@@ -1,5 +1,6 @@
 // The config of a folder above the working one is written from that folder's point of view, and must mean the same here.
 import { isAbsolute, join, relative, sep } from 'node:path';
+import { nativeGlob } from '../platform/path-names.ts';
 import { anchorServers } from './mcp-foreign.ts';
 import type { ConfigFile, HookConfig } from './schema.ts';
 
@@ -14,12 +15,12 @@ const isRelative = (path: string): boolean => !isAbsolute(path) && !/^(~($|[\\/]
 
 function anchorRule(rule: string, folder: string): string {
   const [, tool, written] = PATH_RULE.exec(rule) ?? [];
-  const pattern = written?.trim();
+  const pattern = written && nativeGlob(written.trim());
   if (!pattern || !isRelative(pattern)) return rule;
-  // On Windows a backslash escapes nothing.
+  // On Windows a backslash does not escape all of these.
   const literal = folder.replaceAll(sep, '/').replace(/[\\*?[{]/g, sep === '/' ? '\\$&' : '[$&]');
   // As in .gitignore, a pattern without a slash holds at any depth.
-  const isAtAnyDepth = pattern !== '.' && !/[\\/]./.test(pattern);
+  const isAtAnyDepth = pattern !== '.' && !/\/./.test(pattern);
   return `${tool}(${literal}/${isAtAnyDepth ? '**/' : ''}${pattern})`;
 }
 

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { UsageError } from '../platform/errors.ts';
 import type { Host } from '../platform/host.ts';
+import { nativeGlob } from '../platform/path-names.ts';
 import { absolutePath, isInside, realPathNow, realPathOf, shortPath, tryRealPath } from '../platform/paths.ts';
 import { repositoryRoot } from '../platform/repository.ts';
 import {
@@ -110,9 +111,11 @@ export class FilePolicy {
 
   /** The files and folders that deny and ask rules about reads name outright, wherever they are. */
   deniedPlaces(): string[] {
-    const patterns = this.readRestrictions().map(({ scope }) => scope?.pattern.replace(/\/\*\*?$/, '') ?? '');
+    const patterns = this.readRestrictions().map(({ scope }) =>
+      nativeGlob(scope?.pattern ?? '').replace(/\/\*\*?$/, ''),
+    );
     return patterns
-      .filter((pattern) => /^[/~.][^*]+$/.test(pattern))
+      .filter((pattern) => /^([/~.]|[A-Z]:\/)[^*]+$/.test(pattern))
       .map((pattern) => absolutePath(pattern, this.host));
   }
 

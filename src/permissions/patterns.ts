@@ -1,5 +1,5 @@
 // The three kinds of pattern that a rule can hold: for text, for paths and for addresses.
-import { isAbsolute, sep } from 'node:path';
+import { dirname, isAbsolute, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { portOf } from '../platform/address.ts';
 import type { Host } from '../platform/host.ts';
@@ -66,7 +66,8 @@ function globMatcher(glob: string): Matcher {
  */
 export function pathMatcher(pattern: string, host: Host, forbids = false): Matcher {
   const spell = forbids ? (path: string) => foldPath(path) : (path: string) => path;
-  const trimmed = nativeGlob(pattern).replace(/(?<=.)\/$/, '');
+  const native = nativeGlob(pattern);
+  const trimmed = dirname(native) === native ? native : native.replace(/\/$/, '');
   const isAnchored = trimmed.includes('/') || trimmed === '~' || trimmed === '.' || isAbsolute(trimmed);
   const segments = (isAnchored ? trimmed : `**/${trimmed}`).split('/');
   const firstGlob = segments.findIndex((segment) => /[*?[{]/.test(segment.replace(ESCAPED, '')));

@@ -65,10 +65,15 @@ export function findProgram(name: string, where: Surroundings): string | undefin
 export const windowsProgram = (path: string, env: Env): string =>
   join(env.SystemRoot ?? 'C:\\Windows', 'System32', path);
 
+/** The files that may be meant by `command`, which on Windows may lack its extension. */
+export function fileNamesOf(command: string): string[] {
+  const isBare = isWindows() && !WINDOWS_PROGRAMS.includes(extname(command).toLowerCase());
+  return isBare ? WINDOWS_PROGRAMS.map((extension) => command + extension) : [command];
+}
+
 /** The program that the user has named, in the config or a variable: by a path, which starts from `cwd`, or on PATH. */
 export function findCommand(command: string, where: Surroundings): string | undefined {
-  const isBare = isWindows() && !WINDOWS_PROGRAMS.includes(extname(command).toLowerCase());
-  const names = isBare ? WINDOWS_PROGRAMS.map((extension) => command + extension) : [command];
+  const names = fileNamesOf(command);
   if (basename(command) === command) return onPath(names, where.env).find(isProgram);
   return [...names, command].map((name) => absolutePath(name, where)).find(isProgram);
 }

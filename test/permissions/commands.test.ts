@@ -152,7 +152,8 @@ describe('catastrophic commands', () => {
         ],
         ...['find / -delete', 'find ~ -type f -exec rm -f {} +', 'chmod -R 777 /', 'echo $(rm -rf /)'],
         ...['mkfs.ext4 /dev/sda1', 'dd if=/dev/zero of=/dev/nvme0n1', 'cat x > /dev/sda', 'wipefs -a /dev/vda'],
-        ...['shred /dev/sdb', 'diskutil eraseDisk APFS x disk0'],
+        ...['shred /dev/sdb', 'diskutil eraseDisk APFS x disk0', 'diskutil apfs deleteContainer disk1'],
+        ...['rm -rf /System/Volumes/Data', 'rm -rf /private/var'],
       ]),
     ).toEqual([]);
   });

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { anchorConfig } from '../../src/config/anchor.ts';
 import { findProgram } from '../../src/platform/programs.ts';
 import { shellLaunch } from '../../src/platform/shell.ts';
 import { needs, pretendToBe } from '../support/system.ts';
@@ -57,13 +58,65 @@ test("on Windows a path means the same in Git Bash's form, in a rule and in a co
     expect(await exceptions('refused', reads), folder).toEqual([]);
     expect(await exceptions('runs', [`cat ${inBash('open/a')}`]), folder).toEqual([]);
   }
-  const wipes = ['/c', '/c/*', '/c/Windows', 'C:/Users', "'C:\\'", inBash('../home'), '~', '$HOME'];
+  const wipes = [
+    '/c',
+    '/c/*',
+    '/c/Windows',
+    'C:/Users',
+    "'C:\\'",
+    inBash('../home'),
+    '~',
+    '"$HOME"',
+    '"C:\\\\"*',
+    '/c/Windows/System32',
+  ];
+  delete world.env.HOME;
   const { exceptions } = gate(world, { skipPermissions: true });
   expect(
     await exceptions(
       'refused',
       wipes.map((path) => `rm -rf ${path}`),
     ),
+  ).toEqual([]);
+});
+
+test('on Windows a rule holds for a drive, for a folder outside, from a subfolder, and for a batch file', async () => {
+  needs('Windows');
+  const permissions = { deny: ['read_file(app\\[id]\\**)', 'read_file(conf\\{prod,stage}\\**)'] };
+  const world = new World({ 'app/[id]/a': '', 'conf/prod/a': '', 'pkg/a': '', '../other/vault/a': '' });
+  const refuses = (deny, commands) => gate(world, { deny, skipPermissions: true }).exceptions('refused', commands);
+  const anchored = anchorConfig({ permissions }, world.path(), world.path('pkg')).permissions.deny;
+  expect([
+    ...(await refuses(anchored, ["cat 'app/[id]/a'", 'cat conf/prod/a'])),
+    ...(await refuses([`read_file(${world.path().slice(0, 3)})`], ['cat pkg/a'])),
+    ...(await refuses([`read_file(${world.path('../other/vault')}\\**)`], ['cp -r ../other x'])),
+    ...(await refuses(['bash(npm publish*)'], ['npm.cmd publish'])),
+  ]).toEqual([]);
+});
+
+test("on Windows the project's own ls.exe is not taken for the system's", async () => {
+  needs('Windows');
+  const world = new World({ 'bin/ls.exe': '' });
+  world.env.PATH = world.path('bin');
+  expect(await gate(world).outcome('ls')).toBe('asks');
+});
+
+// These are only ever judged.
+test("on Windows, PowerShell's and cmd's ways to wipe are refused too", async () => {
+  needs('Windows');
+  const { exceptions } = gate(new World(), { skipPermissions: true });
+  expect(
+    await exceptions('refused', [
+      ...['Remove-Item -Recurse -Force ~', 'Remove-Item C:\\Users -Recurse', 'rm -r $env:USERPROFILE\\*'],
+      ...["powershell -NoProfile -Command 'ls; Remove-Item -Recurse -Force $HOME'", 'cmd //c "rd /s /q C:\\\\"'],
+      ...['cmd.exe /c rmdir /s /q "%USERPROFILE%"', "cmd //c rd //s 'C:\\Program Files'", 'format C: /y'],
+    ]),
+  ).toEqual([]);
+  expect(
+    await exceptions('runs', [
+      ...['Remove-Item -Recurse -Force build, *', 'Remove-Item ~\\*.log', 'cmd //c "rd /s /q node_modules"'],
+      ...['Remove-Item -Recurse $env:UNSET\\x', 'echo format C:', 'pwsh -c "Get-ChildItem -Recurse ~"'],
+    ]),
   ).toEqual([]);
 });
 

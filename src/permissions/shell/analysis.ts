@@ -60,7 +60,7 @@ export async function analyse(
   if (!line || line.commands.length > MAX_COMMANDS) {
     return 'Refused: the command is too long or too deeply nested to be checked. Split it up.';
   }
-  const catastrophe = line.commands.map((each) => catastropheIn(each, host.paths.home)).find(Boolean);
+  const catastrophe = line.commands.map((each) => catastropheIn(each, host)).find(Boolean);
   if (catastrophe) return `Refused: this could ${catastrophe}, which is never allowed. Name narrower paths in full.`;
 
   // Another folder is judged as a `cd` to it. Beyond the boundary, a rule for the bare line no longer holds.

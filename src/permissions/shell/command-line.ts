@@ -69,7 +69,8 @@ class Reader implements Variables {
   guess(name: string): string | undefined {
     if (this.assigned.has(name)) return this.assigned.get(name);
     if (name === 'PWD') return this.folders.at(-1);
-    const value = this.host.env[name];
+    // Git Bash sets HOME itself.
+    const value = this.host.env[name] ?? (name === 'HOME' ? this.home : undefined);
     if (value === undefined) return this.hasUnseenVariables || !/^[a-z]/i.test(name) ? undefined : '';
     // A guess can end up in a message to the model, so only parts of paths are taken from the environment.
     return name === 'USER' || isAbsolute(value) ? value : undefined;

@@ -4,7 +4,7 @@ import { isAbsolute, join, resolve } from 'node:path';
 import type { Host } from '../../platform/host.ts';
 import { nativePath } from '../../platform/path-names.ts';
 import { isInside, realPathOf } from '../../platform/paths.ts';
-import { isProgram, searchPath } from '../../platform/programs.ts';
+import { fileNamesOf, isProgram, searchPath } from '../../platform/programs.ts';
 import { strictest, type Decision } from '../decision.ts';
 import type { FilePolicy, Place } from '../file-policy.ts';
 import type { SimpleCommand } from './command-line.ts';
@@ -111,7 +111,8 @@ class Examination {
 
   private isSuppliedByProject(name: string): boolean {
     const entries = searchPath(this.host.env);
-    const entry = entries.find((folder) => isProgram(resolve(this.folder, folder, name)));
+    const files = [name, ...fileNamesOf(name)];
+    const entry = entries.find((folder) => files.some((file) => isProgram(resolve(this.folder, folder, file))));
     if (entry === undefined) return false;
     return !isAbsolute(entry) || (this.host.cwd !== '/' && isInside(this.host.cwd, join(entry, name)));
   }

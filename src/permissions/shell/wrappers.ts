@@ -54,7 +54,7 @@ const GIT: Wrapper = { valued: '-C -c --git-dir --work-tree --namespace' };
 
 /** `/usr/bin/touch` and `Touch.exe` are both `touch`. */
 export const programOf = (words: readonly Word[]): string =>
-  (words[0]?.text.split(/[\\/]/).at(-1) ?? '').toLowerCase().replace(/\.exe$/, '');
+  (words[0]?.text.split(/[\\/]/).at(-1) ?? '').toLowerCase().replace(/\.(exe|com|bat|cmd|ps1)$/, '');
 
 function afterOptions(args: Word[], { valued = '', operands = 0 }: Wrapper): Word[] {
   const options = valued.split(' ');
