@@ -7,3 +7,8 @@ declare module 'cross-spawn/lib/parse.js' {
     options: SpawnOptions,
   ): { command: string; args: string[]; options: SpawnOptions };
 }
+
+declare module 'cross-spawn/lib/util/readShebang.js' {
+  /** The name of the program that a script's first line asks for. */
+  export default function readShebang(path: string): string | null;
+}

@@ -1,7 +1,8 @@
 import type { SpawnOptions } from 'node:child_process';
 import forPlatform from 'cross-spawn/lib/parse.js';
+import readShebang from 'cross-spawn/lib/util/readShebang.js';
 import { mergeEnv } from './environment.ts';
-import { findCommand, NOT_HERE, type Surroundings } from './programs.ts';
+import { findCommand, NOT_HERE, windowsProgram, type Surroundings } from './programs.ts';
 
 export interface Launch {
   command: string;
@@ -15,6 +16,10 @@ export interface Launch {
  */
 export function launchOf(command: string, args: string[], where: Surroundings): Launch | undefined {
   const program = findCommand(command, where);
-  const env = mergeEnv(where.env, NOT_HERE);
-  return program === undefined ? undefined : forPlatform(program, args, { cwd: where.cwd, env });
+  if (program === undefined) return undefined;
+  // Left to cross-spawn, a script's interpreter would be looked for in the working folder first.
+  const interpreter = process.platform === 'win32' && readShebang(program);
+  if (interpreter) return launchOf(interpreter, [program, ...args], where);
+  const launch = forPlatform(program, args, { cwd: where.cwd, env: mergeEnv(where.env, NOT_HERE) });
+  return launch.command === 'cmd.exe' ? { ...launch, command: windowsProgram('cmd.exe', where.env) } : launch;
 }

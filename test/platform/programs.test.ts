@@ -2,6 +2,7 @@ import { chmodSync, symlinkSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import { expect, test } from 'vitest';
 import { createHost } from '../../src/platform/host.ts';
+import { launchOf } from '../../src/platform/launch.ts';
 import { findCommand, findProgram, findShell } from '../../src/platform/programs.ts';
 import { needs, pretendToBe } from '../support/system.ts';
 import { World } from '../support/world.ts';
@@ -53,4 +54,14 @@ test('on Windows a command may be a batch file, and the shell is Git Bash or els
   expect(findCommand('npx', without.host)).toBe(without.world.path('../wsl/npx.cmd'));
   expect(findShell(withGit.host).path).toBe(withGit.world.path('../Git/bin/bash.exe'));
   expect(findShell(without.host)).toEqual({ name: 'PowerShell', path: expect.stringContaining('System32') });
+});
+
+test("on Windows a script's interpreter is not the project's", () => {
+  needs('Windows');
+  const { world, host } = withPrograms(['node.exe', 'node.cmd', '../usr/node.exe'], ['../usr']);
+  world.write('../server.js', '#!/usr/bin/env node\n');
+  expect(launchOf('../server.js', ['a'], host)).toMatchObject({
+    command: world.path('../usr/node.exe'),
+    args: [world.path('../server.js'), 'a'],
+  });
 });
