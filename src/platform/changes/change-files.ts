@@ -7,7 +7,7 @@ import { nameFor } from '../hash.ts';
 import type { Host } from '../host.ts';
 import { waitForLock, type Release } from '../lock.ts';
 import { foldPath } from '../path-names.ts';
-import { missingFolders, statOf } from './content.ts';
+import { isRespelling, missingFolders, statOf } from './content.ts';
 import { assertUnchanged, ChangedMeanwhile, hasLinkAbove, PartlyWritten, put, type Step } from './put.ts';
 import { raw } from './raw-names.ts';
 
@@ -54,7 +54,8 @@ export function changeFiles(writes: readonly FileWrite[], host: Host, record?: R
 export function moveFile(from: string, to: string, host: Host, record: () => void): Promise<void> {
   return whileLocked([from, to], host, () =>
     blame(to, () => {
-      if (hasLinkAbove(from) || hasLinkAbove(to) || !statOf(from) || statOf(to)) throw new ChangedMeanwhile();
+      const isTaken = statOf(to) && !isRespelling(from, to);
+      if (hasLinkAbove(from) || hasLinkAbove(to) || !statOf(from) || isTaken) throw new ChangedMeanwhile();
       record();
       makeFolder(dirname(to));
       renameSync(raw(from), raw(to));

@@ -2,6 +2,7 @@
 import { closeSync, constants, lstatSync, openSync, readFileSync, readlinkSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf } from '../errors.ts';
+import { foldPath } from '../path-names.ts';
 import { raw } from './raw-names.ts';
 
 /** A larger file is never held whole: it is read a page at a time, and is neither edited nor copied for undo. */
@@ -36,6 +37,13 @@ export function statOf(path: string): Stats | undefined {
     if (codeOf(error) === 'ENOTDIR') return undefined;
     throw error;
   }
+}
+
+/** Whether these are two spellings of one name, which the system does not tell apart. */
+export function isRespelling(a: string, b: string): boolean {
+  if (a === b || foldPath(a) !== foldPath(b)) return false;
+  const inode = statOf(a)?.ino;
+  return inode !== undefined && inode === statOf(b)?.ino;
 }
 
 /** The folders that have to be made for a file at `path`, outermost first. */

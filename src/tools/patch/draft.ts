@@ -1,5 +1,6 @@
 // The files as a patch leaves them, section by section. Nothing is saved here.
-import { statOf } from '../../platform/changes/content.ts';
+import { basename, dirname, join } from 'node:path';
+import { isRespelling, statOf } from '../../platform/changes/content.ts';
 import { ToolError, type ToolContext } from '../common/types.ts';
 import { openToChange, withReplacements } from '../edit/change.ts';
 import { assertWritable } from '../edit/save.ts';
@@ -48,7 +49,12 @@ export class Draft {
   }
 
   private async vacant(path: string): Promise<Entry> {
-    const entry = this.entryOf(await openToChange(path, this.context));
+    const file = await openToChange(path, this.context);
+    const [wanted, there] = [basename(file.path), basename(file.realPath)];
+    if (wanted !== there && isRespelling(file.path, join(dirname(file.path), there))) {
+      throw refusal(`${file.name} exists already, as ${there}. Only a command can change a name's letter case.`);
+    }
+    const entry = this.entryOf(file);
     if (!entry.text && !isLink(entry.file)) return entry;
     throw refusal(
       `${entry.file.name} exists already. Update it; or to replace it whole, delete it earlier in the patch.`,

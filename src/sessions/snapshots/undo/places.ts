@@ -1,10 +1,10 @@
 // Where the files of a record are now, when the session is open in another folder than the one that it was written in.
 import { existsSync, readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { contentAt, type Content } from '../../../platform/changes/content.ts';
+import { contentAt, isRespelling, type Content } from '../../../platform/changes/content.ts';
 import { hasLinkAbove } from '../../../platform/changes/put.ts';
 import { sha256 } from '../../../platform/hash.ts';
-import { isInside } from '../../../platform/paths.ts';
+import { isInside, tryRealPath } from '../../../platform/paths.ts';
 import type { FileChange, LogRecord } from '../../records.ts';
 import { REMADE } from '../scan/coverage.ts';
 import { versionOf } from '../versions.ts';
@@ -19,6 +19,12 @@ export function currentContent(path: string): Content | null | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** How the name of what is at `path` is spelt, if that is otherwise. */
+export function otherSpellingOf(path: string): string | undefined {
+  const real = tryRealPath(path);
+  return real !== undefined && isRespelling(path, real) ? real : undefined;
 }
 
 /** Undefined for an empty file too, which says nothing of where it is from. */

@@ -5,7 +5,7 @@ import type { Host } from '../../../platform/host.ts';
 import type { FileVersion, LogRecord } from '../../records.ts';
 import { isSameVersion, versionOf, Versions } from '../versions.ts';
 import { effectsOf, isAtOrBelow, type Effects, type NetChange, type Project } from './effects.ts';
-import { currentContent } from './places.ts';
+import { currentContent, otherSpellingOf } from './places.ts';
 
 export interface Plan extends Effects {
   cwd: string;
@@ -42,8 +42,10 @@ export function planRestore(
 ): Plan {
   const effects = effectsOf(history, point.seq, project);
   const conflicts: Plan['conflicts'] = new Map();
+  const paths = new Set(effects.changes.map(({ path }) => path));
   const changes = effects.changes.filter((net) => {
-    const content = currentContent(net.path);
+    // Where the session changed the letter case of a name, the file answers to the old one too.
+    const content = paths.has(otherSpellingOf(net.path) ?? '') ? null : currentContent(net.path);
     // What cannot be copied is never overwritten, so there is nothing to ask.
     if (content === undefined) return !net.isVoid;
     const version = versionOf(content);

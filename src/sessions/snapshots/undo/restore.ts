@@ -1,15 +1,9 @@
 // Carries out a plan for going back. What it does is recorded like any change, so it can be undone too.
 
 import { chmod } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import {
-  changeFiles,
-  makeFolder,
-  moveFile,
-  removeEmptyTree,
-  removeIfEmpty,
-} from '../../../platform/changes/change-files.ts';
-import { statOf, type Content } from '../../../platform/changes/content.ts';
+import { dirname } from 'node:path';
+import { changeFiles, moveFile, removeEmptyTree, removeIfEmpty } from '../../../platform/changes/change-files.ts';
+import { isRespelling, statOf, type Content } from '../../../platform/changes/content.ts';
 import { ChangedMeanwhile, hasLinkAbove, keepForRecovery } from '../../../platform/changes/put.ts';
 import { raw } from '../../../platform/changes/raw-names.ts';
 import { messageOf } from '../../../platform/errors.ts';
@@ -17,11 +11,12 @@ import type { Host } from '../../../platform/host.ts';
 import { foldPath } from '../../../platform/path-names.ts';
 import { isInside, shortPath } from '../../../platform/paths.ts';
 import { foldersDown } from '../../../platform/repository.ts';
-import type { Changes, FolderChange, Move } from '../../records.ts';
+import type { Changes, Move } from '../../records.ts';
 import type { Session } from '../../session.ts';
 import { identityOf, marksOf } from '../scan/item.ts';
 import { changesMode, foldersMadeFor, isSameVersion, versionOf, type Versions } from '../versions.ts';
 import { isAtOrBelow, type NetChange } from './effects.ts';
+import { restoreFolders } from './folders.ts';
 import { LastCopies } from './last-copies.ts';
 import { listTheRest, TOO_LARGE, type Outcome } from './outcome.ts';
 import { currentContent } from './places.ts';
@@ -62,7 +57,7 @@ class Restoration {
       await this.moveBack(move);
       await this.restoreAll(move.earlier);
     }
-    this.restoreFolders();
+    await restoreFolders(this.plan, this.outcome, this.host, (changes) => this.record(changes));
     for (const [path, mode] of missing.reverse()) {
       if (!hasLinkAbove(path) && statOf(path)?.isDirectory()) await chmod(raw(path), mode).catch(() => {});
     }
@@ -75,28 +70,6 @@ class Restoration {
     }
     listTheRest(this.plan, this.outcome, this.writtenInodes);
     return this.outcome;
-  }
-
-  private restoreFolders(): void {
-    const { folders, moves } = this.plan;
-    const changed: FolderChange[] = [];
-    for (const [path, wasThere] of [...folders].sort(([a], [b]) => b.length - a.length)) {
-      try {
-        if (hasLinkAbove(path)) continue;
-        if (!wasThere && removeIfEmpty(path)) changed.push({ path, what: 'removed' });
-        if (!wasThere || statOf(path) || moves.some(({ to }) => isAtOrBelow(to, path))) continue;
-        const made = foldersMadeFor([join(path, 'file')]) ?? [];
-        makeFolder(path);
-        changed.push(...made);
-      } catch (error) {
-        this.outcome.left.set(path, messageOf(error));
-      }
-    }
-    if (changed.length > 0) this.record({ files: [], folders: changed });
-    const implied = new Set([...this.outcome.done.keys()].flatMap((path) => foldersDown('', path)));
-    for (const { path, what } of changed) {
-      if (!implied.has(path)) this.outcome.done.set(path, { what: what === 'made' ? 'restored' : 'removed' });
-    }
   }
 
   /** A file is removed only once it is known what could be restored, unless it is in the way of that. */
@@ -217,8 +190,9 @@ class Restoration {
       const isIt =
         identity === undefined ? marksOf(stats).size === size || size === undefined : identityOf(stats) === identity;
       if (!isIt && !wasChanged(this.plan, to)) throw new Error(`it was moved to ${name}, where something else is now`);
-      if (statOf(from)?.isDirectory() && !hasLinkAbove(from)) removeEmptyTree(from);
-      if (statOf(from)) throw new Error(`its place is taken, so it stays at ${name}`);
+      const isTaken = () => statOf(from) && !isRespelling(from, to);
+      if (isTaken() && statOf(from)?.isDirectory() && !hasLinkAbove(from)) removeEmptyTree(from);
+      if (isTaken()) throw new Error(`its place is taken, so it stays at ${name}`);
       const changes = {
         files: [],
         moves: [{ from: to, to: from, ...marksOf(stats) }],
