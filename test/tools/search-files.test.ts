@@ -196,6 +196,7 @@ test('on Windows a glob may have backslashes', async () => {
   expect(await list({ pattern: '.\\src\\(app)\\*.ts' })).toBe('src/(app)/a.ts');
   expect(await find({ search_term: 'hit', glob: 'src\\**\\*.ts' })).toMatch(/^src\/\(app\)\/a.ts:1:hit\n\[/);
   expect(await find({ search_term: 'src\\**\\*.ts' })).toContain('glob:]\nsrc/(app)/a.ts');
+  expect(await list({ pattern: `${context.host.cwd.toUpperCase()}/b.*` })).toBe('b.ts');
   await expect(list({ pattern: 'd:\\other\\*' })).rejects.toThrow('must be relative');
 });
 

@@ -8,7 +8,7 @@ export function bashScript(levels: readonly Level[]): string {
   });
   return `_protoagent() {
   local typed=\${COMP_WORDS[COMP_CWORD]} at=protoagent state= words= paths= word
-  # bash splits --mode=ask into three words.
+  # From version 4 on, bash splits --mode=ask into three words.
   for word in "\${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
     if [[ $state ]]; then [[ $word == = ]] || state=; continue; fi
     case "$at $word" in
@@ -17,6 +17,7 @@ export function bashScript(levels: readonly Level[]): string {
     esac
   done
   [[ $typed == = ]] && typed=
+  [[ $typed == --*=* ]] && state=\${typed%%=*} typed=\${typed#*=}
   [[ ! $state && $typed == -* ]] && state=-
   case "$at $state" in
 ${cases.join('\n')}

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
-import { nativeGlob } from '../../platform/path-names.ts';
+import { foldPath, nativeGlob } from '../../platform/path-names.ts';
 import { withinTime } from '../common/time-limit.ts';
 import { ToolError } from '../common/types.ts';
 
@@ -22,7 +22,13 @@ export function globMatcher(glob: string, ignoresCase = false): (name: string) =
 /** A glob as it was typed, from the folder `root` on and with forward slashes. */
 export function below(root: string, typed: string): string {
   const [glob, prefix] = [nativeGlob(typed), `${nativeGlob(root)}/`];
-  const relative = glob.startsWith(prefix) ? glob.slice(prefix.length) : glob;
+  const isBelow = foldPath(glob).startsWith(foldPath(prefix));
+  const relative = isBelow
+    ? glob
+        .split('/')
+        .slice(prefix.split('/').length - 1)
+        .join('/')
+    : glob;
   if (!/^(\/|\.\.\/|~\/|[A-Z]:\/)/.test(relative)) return relative;
   throw new ToolError('A glob must be relative to directory_path, and stay below it.');
 }
