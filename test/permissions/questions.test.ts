@@ -4,20 +4,11 @@ import { readCommandLine } from '../../src/permissions/shell/command-line.ts';
 import { needs } from '../support/system.ts';
 import { World } from '../support/world.ts';
 import { INIT, sh } from './auto-mode.ts';
-import { command, gate, reading, writing } from './support.ts';
+import { command, gate, project, reading, writing } from './support.ts';
 
 beforeEach(() => needs('POSIX', 'git'));
 
 const inHereDocument = (body, quote = "'") => `"$(cat <<${quote}EOF${quote}\n${body}\nEOF\n)"`;
-const project = (files) =>
-  new World({
-    'src/a.ts': 'a\n',
-    'src/b.ts': 'b\n',
-    'main.go': '',
-    '.env': 'TOKEN=1\n',
-    '../outside/file': '',
-    ...files,
-  });
 
 describe('a here-document in a substitution', () => {
   test('is the text that bash makes of it', () => {

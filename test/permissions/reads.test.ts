@@ -3,19 +3,9 @@ import { beforeEach, describe, expect, test } from 'vitest';
 import { needs } from '../support/system.ts';
 import { World } from '../support/world.ts';
 import { COMMIT, INIT, sh } from './auto-mode.ts';
-import { gate } from './support.ts';
+import { gate, project } from './support.ts';
 
 beforeEach(() => needs('POSIX', 'git'));
-
-const project = (files) =>
-  new World({
-    'src/a.ts': 'a\n',
-    'src/b.ts': 'b\n',
-    'main.go': '',
-    '.env': 'TOKEN=1\n',
-    '../outside/file': '',
-    ...files,
-  });
 
 describe('reads', () => {
   test('include these', async () => {

@@ -9,6 +9,14 @@ import { DATA, until, USER_CONFIG, World } from '../support/world.ts';
 import { autoMode, needsBubblewrap, status } from './auto-mode.ts';
 import { command, gate, writing } from './support.ts';
 
+test("this system's sandbox runs a command, and keeps it to the project and from its secrets", async ({ skip }) => {
+  skip(process.platform !== 'darwin' && !status.available, 'needs a sandbox');
+  const world = new World({ '.env': 'HUNTER2' });
+  const { text, display } = await autoMode(world).script('cat .env; echo a > made; echo b > .env');
+  expect([display.sandboxed, world.read('made'), world.read('.env')]).toEqual([true, 'a\n', 'HUNTER2']);
+  expect(text).not.toContain('HUNTER2');
+});
+
 describe('the sandbox', () => {
   beforeEach(needsBubblewrap);
 

@@ -1,5 +1,6 @@
 import { createPermissions } from '../../src/permissions/permissions.ts';
 import { scriptedPrompter } from '../support/prompter.ts';
+import { World } from '../support/world.ts';
 
 const request = (name, access, subject = '') => ({ call: { key: 'k', name, kind: 'run', subject }, access });
 
@@ -9,6 +10,17 @@ export const writing = (path, tool = 'write_file') => request(tool, { type: 'wri
 export const fetching = (url, insist = false) => request('webfetch', { type: 'fetch', url, insist });
 export const mcpCall = (name) => request(name, { type: 'mcp', server: 'files', readOnly: true });
 export const plain = (name) => request(name, { type: 'none' });
+
+/** A little source, a secret, and a file outside. */
+export const project = (files) =>
+  new World({
+    'src/a.ts': 'a\n',
+    'src/b.ts': 'b\n',
+    'main.go': '',
+    '.env': 'TOKEN=1\n',
+    '../outside/file': '',
+    ...files,
+  });
 
 /** Permissions for `world`, whose user gives `answers` and then dismisses every question. Nothing is ever run. */
 export function gate(world, { answers = [], allow = [], ask = [], deny = [], ...options } = {}) {
