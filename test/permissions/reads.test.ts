@@ -1,7 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { needs } from '../support/system.ts';
-import { World } from '../support/world.ts';
 import { COMMIT, INIT, sh } from './auto-mode.ts';
 import { gate, project } from './support.ts';
 
