@@ -165,6 +165,7 @@ describe('catastrophic commands', () => {
         ...['rm -rf build *', 'rm -rf ~/.cache/x /tmp/x /var/tmp/*', 'echo rm -rf /', 'rm -rf "$UNSET"', 'rm ~/*.log'],
         ...['d=$(mktemp -d); rm -rf "$d/"*', 'rm -rf "${UNSET:?}/"*', '. ./env.sh; rm -rf "$OUT/"*'],
         ...['find ~ -name "*.pyc" -delete', 'mkfs.ext4 disk.img', 'dd if=/dev/sda of=/dev/null', 'chmod -R u+w .'],
+        'diskutil eject Zero',
       ]),
     ).toEqual([]);
   });

@@ -107,15 +107,18 @@ test("on Windows, PowerShell's and cmd's ways to wipe are refused too", async ()
   const { exceptions } = gate(new World(), { skipPermissions: true });
   expect(
     await exceptions('refused', [
-      ...['Remove-Item -Recurse -Force ~', 'Remove-Item C:\\Users -Recurse', 'rm -r $env:USERPROFILE\\*'],
+      ...['Remove-Item -Recurse -Force ~', 'Remove-Item C:\\Users -Recurse', 'del -r $env:USERPROFILE\\*'],
       ...["powershell -NoProfile -Command 'ls; Remove-Item -Recurse -Force $HOME'", 'cmd //c "rd /s /q C:\\\\"'],
       ...['cmd.exe /c rmdir /s /q "%USERPROFILE%"', "cmd //c rd //s 'C:\\Program Files'", 'format C: /y'],
+      ...['cmd //c "rd /q/s C:\\Users"', 'rm -rf //server/share/*'],
     ]),
   ).toEqual([]);
   expect(
     await exceptions('runs', [
       ...['Remove-Item -Recurse -Force build, *', 'Remove-Item ~\\*.log', 'cmd //c "rd /s /q node_modules"'],
       ...['Remove-Item -Recurse $env:UNSET\\x', 'echo format C:', 'pwsh -c "Get-ChildItem -Recurse ~"'],
+      ...['rm -r "my dir"/*', 'rm -r "$HOME"/.cache/x', 'Remove-Item -r "my dir"/*', 'git commit -m "a; rm -r / b"'],
+      'grep -E "a|Format-Volume|b" a.ps1',
     ]),
   ).toEqual([]);
 });

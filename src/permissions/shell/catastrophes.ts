@@ -10,7 +10,8 @@ import { programOf } from './wrappers.ts';
 
 const DISK = /^\/dev\/((sd|hd|vd|xvd)[a-z]|(nvme|mmcblk|md|dm-|r?disk)\d|(mapper|disk)\/.)/;
 const DISK_WRITERS = /^(mkfs(\..+)?|mke2fs|mkswap|newfs(_.+)?|blkdiscard|shred|tee)$/;
-const DISKUTIL_ERASES = /^(erase|zero|random|secureErase|partitionDisk|reformat|deleteContainer|deleteVolume)/i;
+const DISKUTIL_ERASES =
+  /^(quiet )?(apfs |ap )?(erase|zero|random|secureErase|partitionDisk|reformat|delete(Container|Volume))/i;
 const SYSTEM_FOLDER = /^\/(bin|boot|dev|etc|home|lib|lib64|root|sbin|usr|var)$/i;
 const MAC_FOLDER =
   /^(\/System\/Volumes\/Data)?(\/(Applications|Library|System(\/Volumes)?|Users|private(\/etc|\/var)?))?$/i;
@@ -23,8 +24,8 @@ function foldersNamed(word: Word, { folders }: SimpleCommand): string[] {
   if (word.text === '') return [];
   const path = (word.glob ?? word.text).replace(new RegExp(`(?<=^|[/\\\\])\\.?${ANY}+/?$`), '.');
   const native = nativePath(path);
-  // In Git Bash too, /usr is no folder of the drive.
-  if (native.startsWith('/')) return [posix.resolve('/', native)];
+  // In Git Bash, /usr is no folder of the drive. Two slashes begin a share.
+  if (/^\/(?!\/)/.test(native)) return [posix.resolve('/', native)];
   return isAbsolute(native) ? [resolve(native)] : folders.map((folder) => resolve(folder, path));
 }
 
@@ -43,7 +44,7 @@ function overwritesDisk({ words, redirects }: SimpleCommand): boolean {
   const program = programOf(words);
   const args = words.slice(1).map(({ text }) => text);
   const written = redirects.flatMap(({ type, target }) => (type === 'write' ? target.text : []));
-  if (program === 'diskutil') return args.slice(0, 3).some((arg) => DISKUTIL_ERASES.test(arg));
+  if (program === 'diskutil') return DISKUTIL_ERASES.test(args.join(' '));
   if (program === 'dd') written.push(...args.flatMap((arg) => /^of=(.*)/.exec(arg)?.[1] ?? []));
   if (program === 'cp') written.push(...args.slice(-1));
   const erases = /^(wipefs|sgdisk)$/.test(program) && args.some((arg) => /^(-\w*[aZzo]|--all|--zap)/.test(arg));

@@ -2,26 +2,34 @@
 import { resolve } from 'node:path';
 import type { Host } from '../../platform/host.ts';
 import { absolutePath } from '../../platform/paths.ts';
+import { findShell } from '../../platform/programs.ts';
 import type { SimpleCommand } from './command-line.ts';
 import { programOf } from './wrappers.ts';
 
 const SHELLS = /^(cmd|powershell|pwsh)$/;
 const REMOVERS = /^(remove-item|ri|rm|rd|rmdir|del|erase)$/i;
-const RECURSIVE = /^(-r(e(c(u(r(se?)?)?)?)?)?|\/+s)$/i;
-const OPTION = /^(-|\/+[a-z]$)/i;
+const RECURSIVE = /^(-r(e(c(u(r(se?)?)?)?)?)?$|(\/+[a-z])*\/+s(\/[a-z])*$)/i;
+const OPTION = /^(-|(\/+[a-z])+$)/i;
 const VARIABLE = /\$(?:env:)?(\w+)|%(\w+)%/gi;
+const QUOTED = /"([^"]*)"|'([^']*)'/g;
+const WORD_OR_END = /(?:"[^"]*"|'[^']*'|[^\s,"';&|])+|[;&|\n]/g;
 
-/** The words of each statement, from its program on. A line for another shell is taken as written, backslashes and all. */
-function statementsOf({ words, source }: SimpleCommand): string[][] {
-  const handed = words.slice(1).map(({ text }) => text);
-  const script = handed.slice(handed.findIndex((text) => /^(\/+[ck]|-c\w*)$/i.test(text)) + 1);
-  const line = !SHELLS.test(programOf(words))
-    ? source
-    : script.map((text) => (script.length > 1 && text.includes(' ') ? `"${text}"` : text)).join(' ');
-  return line
-    .split(/[;&|\n]/)
-    .map((statement) => statement.match(/"[^"]*"|'[^']*'|[^\s,]+/g) ?? [])
-    .map((tokens) => tokens.map((token) => token.replace(/^(["'])(.*)\1$/, '$2')));
+/** What the command hands to one of those shells, or else the command as it was written, backslashes and all. */
+function lineOf({ words, source }: SimpleCommand): string {
+  if (!SHELLS.test(programOf(words))) return source;
+  const args = words.slice(1).map(({ text }) => text);
+  const script = args.slice(args.findIndex((text) => /^(\/+[ck]|-c\w*)$/i.test(text)) + 1);
+  return script.map((text) => (script.length > 1 && text.includes(' ') ? `"${text}"` : text)).join(' ');
+}
+
+/** The words of each statement. */
+function statementsOf(command: SimpleCommand): string[][] {
+  const statements: string[][] = [[]];
+  for (const token of lineOf(command).match(WORD_OR_END) ?? []) {
+    if (/^[;&|\n]$/.test(token)) statements.push([]);
+    else statements.at(-1)?.push(token.replace(QUOTED, '$1$2'));
+  }
+  return statements;
 }
 
 export const formatsDrive = (command: SimpleCommand): boolean =>
@@ -32,6 +40,8 @@ export const formatsDrive = (command: SimpleCommand): boolean =>
 
 /** The folders that the command removes with all that is below them, or whose whole content it does. */
 export function foldersRemoved(command: SimpleCommand, host: Host): string[] {
+  // There the parser's own reading holds.
+  if (programOf(command.words) === 'rm' && findShell(host).name === 'Git Bash') return [];
   const valueOf = (written: string, ours?: string, cmds?: string) => {
     const name = ours ?? cmds ?? '';
     return /^home$/i.test(name) ? host.paths.home : (host.env[name] ?? written);
