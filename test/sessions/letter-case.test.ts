@@ -9,7 +9,8 @@ import { filesIn } from './support.ts';
 const FILES = { 'readme.md': 'one\n', 'src/deep/a.txt': 'a\n', 'src/b.log': 'b\n', 'data/db': 'db\n' };
 const move = (from, to) => ({
   command: `mv ${from} ${to}`,
-  work: (world) => renameSync(world.path(from), world.path(to)),
+  // Wine would take a direct rename for no change.
+  work: (world) => (renameSync(world.path(from), world.path('x')), renameSync(world.path('x'), world.path(to))),
 });
 const edit = (name, text) => ({ command: `echo ${text} > ${name}`, work: (world) => world.write(name, `${text}\n`) });
 
@@ -35,6 +36,7 @@ test.each([
     await agent.services.changes.track(agent.session, access, async () => work(world), new AbortController().signal);
   }
   const changed = filesIn(world.path());
+  expect(changed).not.toEqual(original);
   expect(await command('/undo')).not.toMatch(/not restored/i);
   expect([filesIn(world.path()), prompter.asked]).toEqual([original, []]);
   prompter.answers.push('an undo', 'Files and');

@@ -1,6 +1,6 @@
 // The one way to change the user's files, for the tools and for undo alike: locked by real path, recorded, then written.
 import { mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { isHeldOpen } from '../atomic-write.ts';
 import { codeOf, messageOf } from '../errors.ts';
 import { nameFor } from '../hash.ts';
@@ -59,6 +59,12 @@ export function moveFile(from: string, to: string, host: Host, record: () => voi
       record();
       makeFolder(dirname(to));
       renameSync(raw(from), raw(to));
+      // Some file systems take a change of letter case for no change, unless it goes by way of another name.
+      if (isRespelling(from, to) && !readdirSync(dirname(to)).includes(basename(to))) {
+        const between = `${to}.${process.pid}.renaming`;
+        renameSync(from, between);
+        renameSync(between, to);
+      }
     }),
   );
 }
