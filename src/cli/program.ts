@@ -31,7 +31,8 @@ const IS_MEANT: Record<string, (words: string[], host: Host) => boolean> = {
   completion: (words) => /^(bash|zsh|fish)?$/.test(words.join(' ')),
   permissions: ([verb = 'check', program = '', ...rest], host) =>
     // A command that lacks its quotes must not reach a model as a task.
-    verb === 'check' && (rest.length === 0 || program.includes('/') || findCommand(program, host) !== undefined),
+    verb === 'check' &&
+    (rest.length === 0 || /[/=]|^(cd|export|source)$/.test(program) || findCommand(program, host) !== undefined),
 };
 
 function isNamed(name: string, args: string[], host: Host): boolean {
