@@ -5,6 +5,7 @@ import type { Host } from '../platform/host.ts';
 import type { JsonObject } from '../platform/json.ts';
 import { absolutePath } from '../platform/paths.ts';
 import { runToEnd } from '../platform/run-to-end.ts';
+import { shellArgv } from '../platform/shell.ts';
 import { oneLine } from '../platform/text.ts';
 import { Excerpt } from '../tools/output/excerpt.ts';
 
@@ -25,7 +26,7 @@ export async function runHook(host: Host, hook: HookConfig, input: JsonObject, s
   const output = new Excerpt(MAX_OUTPUT_LENGTH);
   let failure: string | undefined;
   try {
-    const end = await runToEnd(command, host, {
+    const end = await runToEnd(shellArgv(command, host), host, {
       cwd: absolutePath(hook.cwd ?? '.', host),
       env: mergeEnv(host.env, { PROTOAGENT_FILE: typeof input.path === 'string' ? input.path : '' }),
       input: `${JSON.stringify(input)}\n`,

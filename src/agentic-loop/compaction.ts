@@ -125,8 +125,8 @@ export class Compactor {
     const sizeBefore = this.size(prefixTokens);
     const limit = compactionLimit(windowOf(this.turn));
     // How the server's count relates to our estimate, which is all that we have for the messages that are left.
-    const scale = sizeBefore / (prefixTokens + recordTokens(this.context));
-    const size = () => Math.round((prefixTokens + recordTokens(this.context)) * scale);
+    const scale = sizeBefore / (prefixTokens + this.turn.session.conversation.estimatedTokens);
+    const size = () => Math.round((prefixTokens + this.turn.session.conversation.estimatedTokens) * scale);
     const room = Math.max(MIN_ROOM_TOKENS, Math.min(limit, sizeBefore) / scale - prefixTokens);
     const keptTokens = Math.min(room * KEPT_SHARE, MAX_KEPT_TOKENS / scale);
 

@@ -1,5 +1,6 @@
 // Runs a command of the user's that prints a secret, such as a vault's or `gh auth token`.
 import type { Host } from '../platform/host.ts';
+import { findShell } from '../platform/programs.ts';
 import { runToEnd } from '../platform/run-to-end.ts';
 import { oneLine, stripControl, tail } from '../platform/text.ts';
 
@@ -17,7 +18,9 @@ export async function runForSecret(command: string, host: Host, name: string, si
 /** The last 64 KB that `command` prints. Throws where it fails, or takes more than a minute. */
 export async function runForOutput(command: string, host: Host, name: string, signal?: AbortSignal): Promise<string> {
   const output = { stdout: '', stderr: '' };
-  const end = await runToEnd(command, host, {
+  // Unlike a model's command, it gets the user's PowerShell profile, where a vault's function may be defined.
+  const shell = findShell(host);
+  const end = await runToEnd([shell.path, shell.name === 'PowerShell' ? '-Command' : '-c', command], host, {
     timeoutMs: TIMEOUT_MS,
     signal,
     onOutput: (text, stream) => (output[stream] = tail(output[stream] + text, MAX_OUTPUT)),

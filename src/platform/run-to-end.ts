@@ -1,9 +1,8 @@
-// Runs a command line of the user's own, such as a hook, and leaves none of its processes behind.
+// Runs a command of the user's own, such as a hook, and leaves none of its processes behind.
 import { once } from 'node:events';
 import type { Env } from './environment.ts';
 import type { Host } from './host.ts';
 import { ProcessTree } from './process-tree.ts';
-import { shellArgv } from './shell.ts';
 import { LONGEST_TIMER_MS, waitAtMost } from './waiting.ts';
 
 interface Run {
@@ -21,9 +20,9 @@ interface Run {
 const DRAIN_MS = 500;
 
 /** Gives the exit code, or the signal that ended it. Throws where it cannot start, and on abort. */
-export async function runToEnd(command: string, host: Host, run: Run): Promise<number | NodeJS.Signals | 'timeout'> {
+export async function runToEnd(argv: string[], host: Host, run: Run): Promise<number | NodeJS.Signals | 'timeout'> {
   const { cwd = host.cwd, env = host.env, input, signal } = run;
-  const [program = '', ...args] = shellArgv(command, host);
+  const [program = '', ...args] = argv;
   const tree = new ProcessTree(program, args, { cwd, env, stdio: [input ? 'pipe' : 'ignore', 'pipe', 'pipe'] });
   const { child } = tree;
   for (const stream of ['stdout', 'stderr'] as const) {
