@@ -29,6 +29,11 @@ const homeHolds = (world) => readdirSync(world.path('../home')).filter((name) =>
 describe('toolchains in the sandbox', { timeout: 240_000 }, () => {
   beforeEach(needsBubblewrap);
 
+  test('npm knows every setting that it is given', async () => {
+    const { display } = await autoMode(new World()).script('npm config get cache');
+    expect(display).toMatchObject({ stdout: expect.stringContaining('sandbox-caches'), stderr: '' });
+  });
+
   test('pip installs into a virtual environment, and keeps a cache', async () => {
     needs('pip', 'python3');
     const info = '../wheel/greet-1.0.dist-info';

@@ -35,7 +35,8 @@ export interface Caches {
 const PLACES = {
   XDG_CACHE_HOME: 'xdg',
   npm_config_cache: 'npm',
-  npm_config_devdir: 'node-gyp',
+  // Not npm_config_devdir, of which npm 11 warns in every command. On Linux an older node-gyp goes by XDG_CACHE_HOME.
+  npm_package_config_node_gyp_devdir: 'node-gyp',
   YARN_CACHE_FOLDER: 'yarn',
   YARN_GLOBAL_FOLDER: 'yarn-global',
   BUN_INSTALL_CACHE_DIR: 'bun',
