@@ -1,5 +1,5 @@
 // esbuild has each entry import every chunk that it needs, even by way of another. Node resolves each of those lines
-// anew, which took a twentieth of the time to a first answer.
+// anew, and there are over a thousand.
 import { basename } from 'node:path';
 
 const BARE_IMPORT = /import ?"\.\/(chunk-\w+\.js)";/g;

@@ -1,4 +1,4 @@
-// Loaded first by every Node under Wine 8, which lacks TCP_KEEPALIVE, so that `fetch` could not connect.
+// Loaded first by every Node under Wine 8, where a socket with keep-alive, as `fetch` makes them, cannot connect.
 const net = require('node:net');
 
 const { connect } = net;

@@ -79,7 +79,7 @@ function directSend(idleTimeoutMs: number): Send {
       timeout: CONNECT_TIMEOUT_MS,
       agent,
     });
-    // The `signal` option does the same at several times the cost.
+    // The `signal` option does the same, but watches the request with many listeners.
     const abort = () => request.destroy(new Error('The request was cancelled.', { cause: signal.reason }));
     signal.addEventListener('abort', abort);
     request.once('close', () => signal.removeEventListener('abort', abort));
