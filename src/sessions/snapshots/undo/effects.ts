@@ -99,9 +99,14 @@ export function effectsOf(records: readonly LogRecord[], from: number, project: 
   const [folders, places] = [new Map<string, boolean>(), new Places(records, cwd, isFirstFolder)];
   const ends = new Map(records.flatMap((record) => (record.type === 'command_end' ? [[record.of, record.seq]] : [])));
 
-  let isUndoing = false;
+  const finishedUndos = new Set(records.flatMap((record) => (record.type === 'rewind' && record.of) || []));
+
+  let [isUndoing, wasKilled] = [false, false];
   for (const record of records) {
-    if (record.type !== 'changes') isUndoing = record.type === 'rewind' && record.of === undefined;
+    if (record.type !== 'changes') {
+      isUndoing = record.type === 'rewind' && record.of === undefined;
+      wasKilled = isUndoing && !finishedUndos.has(record.seq);
+    }
     if (record.seq < from || (record.type !== 'changes' && record.type !== 'command')) continue;
     if (record.type === 'changes' && (record.asOf ?? from) < from) continue;
     const { seq, root } = record;
@@ -134,7 +139,7 @@ export function effectsOf(records: readonly LogRecord[], from: number, project: 
     // A file can take the place of a folder only after all has been moved out of that.
     const isLater = ({ path }: FileChange) => moved.some(({ from }) => isAtOrBelow(path, from));
     files.filter((change) => !isLater(change)).forEach(add);
-    for (const move of moved) addMove(move, moves, open);
+    for (const move of moved) addMove(move, moves, open, !wasKilled);
     files.filter(isLater).forEach(add);
     for (const { path, what, mode } of (record.folders ?? []).map(placed)) {
       if (folders.has(path) || !isInProject(path)) continue;
@@ -153,12 +158,13 @@ export function effectsOf(records: readonly LogRecord[], from: number, project: 
   return { changes: [...open.values()], moves, folders, folderModes, events, elsewhere: [...elsewhere] };
 }
 
-function addMove(move: Move, moves: MoveStep[], open: Map<string, NetChange>): void {
+/** An undo notes a move before it makes it, so after a kill that one is not `isCertain`. */
+function addMove(move: Move, moves: MoveStep[], open: Map<string, NetChange>, isCertain: boolean): void {
   const earlier = [...open.values()].filter(({ path }) => touches(move, path));
   for (const { path } of earlier) open.delete(path);
   const previous = moves.findLast(({ from, to }) => touches(move, from) || touches(move, to));
   // A move and its undoing cancel out.
-  if (previous?.from === move.to && previous.to === move.from && earlier.every(({ isVoid }) => isVoid)) {
+  if (isCertain && previous?.from === move.to && previous.to === move.from && earlier.every(({ isVoid }) => isVoid)) {
     moves.splice(moves.indexOf(previous), 1);
     for (const net of previous.earlier) open.set(net.path, net);
   } else {
