@@ -1,16 +1,17 @@
 import { once } from 'node:events';
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { unattended } from '../../src/conversation/prompter.ts';
-import { seatbeltArguments } from '../../src/permissions/sandbox/seatbelt.ts';
+import { SANDBOX_EXEC, seatbeltArguments } from '../../src/permissions/sandbox/seatbelt.ts';
 import { needs } from '../support/system.ts';
 import { DATA, until, USER_CONFIG, World } from '../support/world.ts';
 import { autoMode, needsBubblewrap, status } from './auto-mode.ts';
 import { command, gate, writing } from './support.ts';
 
 test("this system's sandbox runs a command, and keeps it to the project and from its secrets", async ({ skip }) => {
-  skip(process.platform !== 'darwin' && !status.available, 'needs a sandbox');
+  // On a real Mac, a sandbox that does not start is a failure.
+  skip(!existsSync(SANDBOX_EXEC) && !status.available, 'needs a sandbox');
   const world = new World({ '.env': 'HUNTER2' });
   const { text, display } = await autoMode(world).script('cat .env; echo a > made; echo b > .env');
   expect([display.sandboxed, world.read('made'), world.read('.env')]).toEqual([true, 'a\n', 'HUNTER2']);
