@@ -60,6 +60,14 @@ const isComment = (line: string) => /^(?:\/\/|\/?\*|# |<!--|-- )/.test(line);
 const telling = (text: string): string[] =>
   text.split('\n').flatMap((line) => (/[\p{L}\p{N}…]|\.{3}/u.test(line) ? line.trim() : []));
 
+/** Most changes add none, and are spared a study of the whole file. */
+function addsRemark(before: string, after: string): boolean {
+  const lines = after.split('\n');
+  return changedBlocks(before.split('\n'), lines).some(({ newStart, newEnd }) =>
+    lines.slice(newStart, newEnd).some((line) => remarkIn(line.trim()) !== undefined),
+  );
+}
+
 function findPlaceholder(before: string, after: string): string | undefined {
   const [old, now] = [telling(before), telling(after)];
   const known = new Set(old);
@@ -99,7 +107,7 @@ export function assertNoPlaceholder(name: string, before: string, after: string)
         'Edit just the part that should change, quoting it.',
     );
   }
-  const placeholder = findPlaceholder(before, after);
+  const placeholder = addsRemark(before, after) ? findPlaceholder(before, after) : undefined;
   if (placeholder === undefined) return;
   throw new ToolError(
     `Nothing was written: "${oneLine(placeholder, MAX_REMARK_LENGTH)}" would take the place of text in ${name}, which would be lost. ` +

@@ -19,17 +19,23 @@ export function shownAfter(before: string, after: string, shown: readonly LineRa
   if (showsAll(shown) || before === '') return ALL_LINES;
   const [old, now] = [linesOf(before), linesOf(after)];
   const was = flagsOf(shown, old.length);
-  const parts: boolean[][] = [];
+  const known: [first: number, last: number][] = [];
+  const add = (first: number, last: number) => {
+    const previous = known.at(-1);
+    if (previous?.[1] === first - 1) previous[1] = last;
+    else if (first <= last) known.push([first, last]);
+  };
+  const end = { oldStart: old.length, oldEnd: old.length, newStart: now.length, newEnd: now.length };
   let copied = 0;
-  for (const { oldStart, oldEnd, newStart, newEnd } of changedBlocks(old, now)) {
-    const isKnown = was.slice(oldStart, oldEnd).every(Boolean);
-    parts.push(was.slice(copied, oldStart), new Array<boolean>(newEnd - newStart).fill(isKnown));
+  for (const { oldStart, oldEnd, newStart, newEnd } of [...changedBlocks(old, now), end]) {
+    for (let index = copied; index < oldStart; index++) {
+      const line = index + 1 + newStart - oldStart;
+      if (was[index]) add(line, line);
+    }
+    if (was.slice(oldStart, oldEnd).every(Boolean)) add(newStart + 1, newEnd);
     copied = oldEnd;
   }
-  const flags = [...parts.flat(), ...was.slice(copied)];
-  return flags.flatMap((isKnown, index): LineRange[] =>
-    isKnown ? [[index + 1, index + 1 < flags.length ? index + 1 : Infinity]] : [],
-  );
+  return known.map(([first, last]) => [first, last < now.length ? last : Infinity]);
 }
 
 /** The indexes of the lines that were not shown and would be gone. One that is blank, or only moves, is no loss. */

@@ -9,7 +9,11 @@ export const splitLines = (text: string): string[] => text.match(/[^\r\n]*(?:\r\
 export const withoutEnding = (line: string): string => line.replace(/\r?\n$|\r$/, '');
 
 /** The lines, without their endings. */
-export const linesOf = (text: string): string[] => splitLines(text).map(withoutEnding);
+export function linesOf(text: string): string[] {
+  const lines = text.split(/\r\n?|\n/);
+  if (lines.at(-1) === '') lines.pop();
+  return lines;
+}
 
 /** The number, from 1, of the line of plain text that holds `offset`. */
 export function lineAt(text: string, offset: number): number {
