@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { createCredentialStore } from '../auth/credential-store.ts';
 import { unknownServer } from '../config/mcp-entries.ts';
-import { openSettings } from '../config/settings.ts';
+import { openSettings, unreadServerFiles } from '../config/settings.ts';
 import type { Prompter } from '../conversation/prompter.ts';
 import { callParts, resultOf } from '../mcp/content.ts';
 import { McpServer } from '../mcp/server.ts';
@@ -69,7 +69,9 @@ async function statusOf(server: McpServer): Promise<ServerStatus> {
 }
 
 async function list(host: Host, flags: Flags): Promise<void> {
-  const statuses = await Promise.all((await configuredServers(host, flags, stderrPrompter())).map(statusOf));
+  const prompter = stderrPrompter();
+  for (const text of unreadServerFiles(host)) prompter.notify({ level: 'warn', text });
+  const statuses = await Promise.all((await configuredServers(host, flags, prompter)).map(statusOf));
   if (flags.json) return printJson(statuses);
   if (statuses.length === 0) return print('No MCP server is configured. Add one with: protoagent mcp add');
   const rows = statuses.map(

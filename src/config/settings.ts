@@ -24,10 +24,21 @@ interface Place {
   isForServers?: boolean;
 }
 
+const serverFilesIn = (folder: string): string[] =>
+  SERVER_FILES.map((name) => join(folder, name)).filter((path) => existsSync(path));
+
+/** A sentence for each file of servers that gives way to another in its folder. */
+export function unreadServerFiles({ cwd }: Host): string[] {
+  return projectFolders(cwd).flatMap((folder) => {
+    const [first, ...others] = serverFilesIn(folder).map((path) => shortPath(path, cwd));
+    return others.map((path) => `${path} is not read, because ${first} is. Copy there any server that you miss.`);
+  });
+}
+
 /** The weakest first: the user's config, then each folder's servers and config from the repository's root down. */
 function placesOf(host: Host): Place[] {
   const inFolder = (folder: string): Place[] => {
-    const servers = SERVER_FILES.map((name) => join(folder, name)).find((path) => existsSync(path));
+    const [servers] = serverFilesIn(folder);
     return [
       ...(servers ? [{ path: servers, folder, isForServers: true }] : []),
       { path: configPathIn(folder), folder },

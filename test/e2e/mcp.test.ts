@@ -92,6 +92,14 @@ test("a server of .mcp.json needs trust, and is disabled in the project's config
   expect([world.exists(PROJECT_CONFIG), world.read('.mcp.json')]).toEqual([true, shared]);
 });
 
+test('mcp list names a file of servers that is passed over', async () => {
+  const world = new World({ '.mcp.json': '{}', '.vscode/mcp.json': '{"servers": {"web": {"command": "x"}}}' });
+  expect(await world.cli(['mcp', 'list', '--json', '--trust'])).toMatchObject({
+    stdout: '[]\n',
+    stderr: expect.stringMatching(/\.vscode.mcp\.json is not read, because \.mcp\.json is/),
+  });
+});
+
 test.each([
   [['add', 'fx', 'other'], 'Use --force'],
   [['add', 'a b', 'x'], 'A name is'],
