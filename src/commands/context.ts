@@ -2,7 +2,7 @@
 import { compactionLimit } from '../agentic-loop/compaction.ts';
 import type { Message } from '../conversation/messages.ts';
 import { recordTokens, textTokens } from '../conversation/tokens.ts';
-import { count, withCommas } from '../platform/text.ts';
+import { costText, count, withCommas } from '../platform/text.ts';
 import type { SlashCommand } from './types.ts';
 
 export const compactCommand: SlashCommand = {
@@ -66,7 +66,7 @@ export const costCommand: SlashCommand = {
     const lines = [
       `- Input: ${count(inputTokens, 'token')}, ${withCommas(cachedTokens)} of them cached`,
       `- Output: ${count(outputTokens, 'token')}`,
-      `- Cost: ${costUsd === null ? unknown : `$${costUsd.toFixed(4)}`}`,
+      `- Cost: ${costText(costUsd, unknown)}`,
     ];
     context.print(lines.join('\n'));
   },

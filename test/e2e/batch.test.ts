@@ -50,6 +50,7 @@ test('runs rows side by side, each alone and as plain text, and ends with counts
   );
   expect(JSON.stringify(model.requests)).not.toMatch(/Got |ATTACHED/);
   expect(stderr.match(/not trusted/g)).toHaveLength(1);
+  expect(stderr).toMatch(/^0 of 6 rows$/m);
   expect(stderr).toContain('6 ok, 0 failed. 600 tokens in, 60 out, $0.0120.\n');
   expect(world.exists(`${DATA}/sessions`)).toBe(false);
   expect(readdirSync(world.path(`${DATA}/logs`))).toHaveLength(1);

@@ -9,7 +9,10 @@ test('a ChatGPT plan is signed in to, does a task, meets its limit, and is signe
   const world = new World({ [USER_CONFIG]: JSON.stringify(chatgpt.config) });
   const login = world.start(['auth', 'login', 'openai', '--chatgpt']);
   await continueInBrowser(await until('the address', () => /http:\S+\n/.exec(login.printed.stderr)?.[0]));
-  expect(await login.done).toMatchObject({ code: 0, stderr: expect.stringContaining('as first@example.com') });
+  expect(await login.done).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/as first@example\.com.*The sign-in for OpenAI is saved/s),
+  });
   expect((await world.cli(['auth', 'status'])).stdout).toContain('ChatGPT sign-in in');
   const listed = JSON.parse((await world.cli(['models', 'openai', '--json'])).stdout);
   expect(new Set(listed.map((model) => model.inputPricePerMillion))).toEqual(new Set([0]));

@@ -48,7 +48,10 @@ export class Report {
     const now = this.clock.now();
     if (now - this.shownAt < (process.stderr.isTTY ? REDRAW_MS : LOG_EVERY_MS)) return;
     this.shownAt = now;
-    const line = `${withCommas(this.ok + this.failed)} of ${count(this.rows.toRun, 'row')}, ${this.failed} failed, ${this.cost}`;
+    const done = this.ok + this.failed;
+    // Whether the model has a price is known only once a row has been run.
+    const outcome = done > 0 ? `, ${this.failed} failed, ${this.cost}` : '';
+    const line = `${withCommas(done)} of ${count(this.rows.toRun, 'row')}${outcome}`;
     process.stderr.write(process.stderr.isTTY ? ERASE_LINE + line : `${line}\n`);
   }
 

@@ -90,8 +90,12 @@ export async function saveChoice(context: SaveContext, choice: ModelChoice): Pro
 }
 
 /** Says where the key went, and whether another one will be used before it. */
-export async function savedKeyNote({ host, credentials }: Omit<SaveContext, 'settings'>, provider: Provider) {
-  const where = `The key for ${provider.name} is saved in ${await credentials.location(credentialName(provider.id))}.`;
+export async function savedKeyNote(
+  { host, credentials }: Omit<SaveContext, 'settings'>,
+  provider: Provider,
+  what = 'key',
+) {
+  const where = `The ${what} for ${provider.name} is saved in ${await credentials.location(credentialName(provider.id))}.`;
   const source = (await findKey(provider, host.env, credentials).catch(() => undefined))?.source ?? SAVED_LOGIN;
-  return source === SAVED_LOGIN ? where : `${where} The one in ${source} comes first, so remove that to use it.`;
+  return source === SAVED_LOGIN ? where : `${where} The key in ${source} comes first, so remove that to use it.`;
 }

@@ -104,7 +104,7 @@ export async function signInToPlan(
   await credentials.update(credentialName(provider.id), () => ({ origin: provider.keyOrigin, chatgpt }));
   const text = `Signed in to ChatGPT${email ? ` as ${email}` : ''}. Requests count towards your plan: ${USAGE_PAGE}`;
   prompter.notify({ level: 'info', text });
-  prompter.notify({ level: 'info', text: await savedKeyNote({ host, credentials }, provider) });
+  prompter.notify({ level: 'info', text: await savedKeyNote({ host, credentials }, provider, 'sign-in') });
   return { key: undefined, ...(await tryKey(host, provider, { source: SAVED_LOGIN, plan: credentials })) };
 }
 
