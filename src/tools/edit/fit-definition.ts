@@ -4,14 +4,12 @@ import { linesInStrings } from '../code/strings.ts';
 import type { Definition } from '../code/types.ts';
 import { escapeRegex } from '../../platform/text.ts';
 import { lineAt, lineStart } from '../files/lines.ts';
+import { heirsOf, withExport } from './heirs.ts';
 import { indentOf, reindenter } from './reindent.ts';
 import type { Replacement } from './types.ts';
 
 /** How much of the file, on each side of the definition, shows its unit of indentation. */
 const NEARBY_LENGTH = 4000;
-const EXPORTED = /^[ \t]*(@\S+[ \t]+)*export\s/m;
-const DECLARATION =
-  /(?<=^[ \t]*|^@\S+ )(?=(abstract|async|class|function|const|let|var|interface|type|enum|namespace|declare)\b)/m;
 
 /** `body` is plain text with no blank lines around it. */
 export async function fitDefinition(
@@ -26,23 +24,29 @@ export async function fitDefinition(
   const anyOf = (marks: string[]) => `(?:${marks.map(escapeRegex).join('|') || '(?!)'})`;
   const decorator = `${anyOf(language.decoratorMarks)}(?!interface\\b)`;
   const comments = new RegExp(`^(?:(?:/\\*[^]*?\\*/|(?!${decorator})${anyOf(language.commentMarks)}.*)\\s*)*`);
-  const [ownComments = ''] = comments.exec(fitted) ?? [];
-  const rest = withExport(fitted.slice(ownComments.length), text.slice(codeStart, definition.end));
-  const hasDecorators = new RegExp(`^${decorator}`).test(rest);
+  const commentsOf = (code: string) => comments.exec(code)?.[0] ?? '';
+  const isDecorated = (code: string) => new RegExp(`^${decorator}`).test(code);
+
+  const heirs = await heirsOf(language, text, definition, fitted);
+  const whole = withExport(fitted, text.slice(codeStart, definition.end), heirs, commentsOf(fitted).length);
+  // A helper or an import before the heir goes before the old lead too. Comments or decorators alone are its own.
+  const before = fitted.slice(0, heirs[0]?.start ?? 0);
+  const code = before.slice(commentsOf(before).length);
+  const ahead = code === '' || (heirs[0]?.isFirst && isDecorated(code)) ? '' : before;
+  const ownComments = commentsOf(whole.slice(ahead.length));
+  const rest = whole.slice(ahead.length + ownComments.length);
+  const hasDecorators = isDecorated(rest);
   // Rust has its doc comments on either side of the attributes.
   const hasComments = ownComments !== '' || (hasDecorators && /^(\s*#\[.*\n)+\s*\/\/\//.test(rest));
   // A comma or a semicolon after a definition may be no part of it, and would be doubled.
   const end = definition.end + Number(/[,;]$/.test(body) && text[definition.end] === body.at(-1));
-  if (!hasComments && !hasDecorators) return { start: codeStart, end, text: rest };
+  if (!hasComments && !hasDecorators) {
+    return ahead
+      ? { start, end, text: ahead + text.slice(start, codeStart) + rest }
+      : { start: codeStart, end, text: rest };
+  }
   const kept = lead.filter(({ isComment }) => !(isComment ? hasComments : hasDecorators));
-  return { start, end, text: ownComments + kept.map((one) => `${one.text}\n${indent}`).join('') + rest };
-}
-
-function withExport(code: string, old: string): string {
-  const exported = /^export (default )?/.exec(old)?.[0];
-  if (!exported || EXPORTED.test(code)) return code;
-  const at = code.startsWith('@') ? Math.max(0, code.search(DECLARATION)) : 0;
-  return code.slice(0, at) + exported + code.slice(at);
+  return { start, end, text: ahead + ownComments + kept.map((one) => `${one.text}\n${indent}`).join('') + rest };
 }
 
 const usesTabs = (lines: string[]) => lines.find((line) => /^(\t| {2})/.test(line))?.startsWith('\t');

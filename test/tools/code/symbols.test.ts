@@ -189,6 +189,77 @@ describe('editing', () => {
     ['a.ts', 'export function f() {}\n', 'f', 'function f(a) {}', 'export function f(a) {}\n'],
     ['a.ts', 'export default () => 1;\n', 'default', 'export default () => 2;', 'export default () => 2;\n'],
     ['a.go', 'func F() {\n\ta()\n}\n', 'F', 'func F() {\n    b()\n}', 'func F() {\n\tb()\n}\n'],
+    [
+      'a.py',
+      '# Lists.\n@route("/")\n@login_required\ndef f():\n    pass\n',
+      'f',
+      'def helper():\n    pass\n\n\ndef f():\n    helper()',
+      'def helper():\n    pass\n\n\n# Lists.\n@route("/")\n@login_required\ndef f():\n    helper()\n',
+    ],
+    [
+      'a.py',
+      'class A:\n    @property\n    def f(self):\n        pass\n',
+      'f',
+      '@staticmethod\ndef g():\n    pass\n\ndef f(self):\n    g()',
+      'class A:\n    @staticmethod\n    def g():\n        pass\n\n    @property\n    def f(self):\n        g()\n',
+    ],
+    ['a.py', '@a\ndef f(): pass\n', 'f', 'import os\ndef g(): go()', 'import os\n@a\ndef g(): go()\n'],
+    ['a.py', '@a\ndef f(): pass\n', 'f', 'def h(): 1\n@b\ndef g(): 2', 'def h(): 1\n@b\ndef g(): 2\n'],
+    [
+      'A.java',
+      'class A {\n  /** Doc. */\n  @Override void f() {}\n}\n',
+      'f',
+      '// Helps.\nvoid g() {}\nvoid f() { g(); }',
+      'class A {\n  // Helps.\n  void g() {}\n  /** Doc. */\n  @Override void f() { g(); }\n}\n',
+    ],
+    [
+      'a.rs',
+      '/// Doc.\n#[test]\nfn f() {}\n',
+      'f',
+      'fn g() {}\n\n/// New.\nfn f() { g() }',
+      'fn g() {}\n\n/// New.\n#[test]\nfn f() { g() }\n',
+    ],
+    ['a.rs', '#[a]\nfn f() {}\n', 'f', '#[b]\n\nfn f() { g() }', '#[b]\n\nfn f() { g() }\n'],
+    [
+      'a.ts',
+      '/** Doc. */\nexport function f() {}\n',
+      'f',
+      'const N = 1;\nexport type T = 1;\n\nfunction f(a) {}\nfunction g() {}',
+      'const N = 1;\nexport type T = 1;\n\n/** Doc. */\nexport function f(a) {}\nfunction g() {}\n',
+    ],
+    [
+      'a.ts',
+      'export function f(a) {}\n',
+      'f',
+      'function f(a: 2): 2;\nfunction f(b) {}',
+      'export function f(a: 2): 2;\nexport function f(b) {}\n',
+    ],
+    [
+      'a.ts',
+      'export namespace N {}\n',
+      'N',
+      'namespace N {\n  export const a = 1;\n}',
+      'export namespace N {\n  export const a = 1;\n}\n',
+    ],
+    ['a.js', 'export function f() {}\n', 'f', 'const f = 1;\nexport { f };', 'const f = 1;\nexport { f };\n'],
+    [
+      'a.js',
+      'export const f = 1;\n',
+      'f',
+      'const f = 2;\nexport default f;',
+      'export const f = 2;\nexport default f;\n',
+    ],
+    ['a.js', 'export const f = 1;\n', 'f', 'const { f } = g();', 'export const { f } = g();\n'],
+    ['a.js', 'export const f = 1;\n', 'f', "export { f } from 'g';", "export { f } from 'g';\n"],
+    ['a.js', 'export let f;\n', 'f', 'let g;\nexport { h as f };', 'let g;\nexport { h as f };\n'],
+    ['a.js', 'export default () => 1;\n', 'default', '() => 2;', 'export default () => 2;\n'],
+    [
+      'a.js',
+      'export default function A() {}\n',
+      'A',
+      'const A = () => 1;\nexport default memo(A);',
+      'const A = () => 1;\nexport default memo(A);\n',
+    ],
     ['a.c', '#define A 1\nint b;\n', 'A', '#define A 2\n', '#define A 2\nint b;\n'],
     ['a.md', '# A\nold\n## B\nb\n\n# C\n', 'A', '# A\nnew\n', '# A\nnew\n\n# C\n'],
   ])('%s %j: %s becomes %j', async (name, before, symbol, new_string, after) => {
@@ -215,6 +286,16 @@ describe('editing', () => {
     const { world, editWith } = await afterReading(name, before);
     const refusal = await editWith(name, { symbol: 'a', new_string: 'new' }).catch((error) => error.message);
     expect([world.read(name), refusal]).toEqual([before, expect.stringMatching(message)]);
+  });
+
+  test.each([
+    ['a.py', '@login_required\ndef a(): pass\n', 'def b(): pass\ndef c(): pass', /which gets its decorators\./],
+    ['a.js', 'export function a() {}\n', 'function b() {}\nfunction c() {}', /which gets its export\./],
+    ['a.js', 'export default function a() {}\n', 'const a = () => 1;', /"export default a;"/],
+  ])('%s %j: what leads a is not guessed onto %j', async (name, before, new_string, message) => {
+    const { world, editWith } = await afterReading(name, before);
+    await expect(editWith(name, { symbol: 'a', new_string })).rejects.toThrow(message);
+    expect(world.read(name)).toBe(before);
   });
 
   test('a definition is replaced only once it has been shown', async () => {
