@@ -114,6 +114,44 @@ test('each section works on what the ones before it left', async () => {
   ]);
 });
 
+test.each(['old\n', 'new\n'])(
+  'a move onto a deleted file that held %j shows the loss, and keeps its mode',
+  async (old) => {
+    needs('POSIX');
+    const { world, patch } = setUp({ x: old, y: 'new\n' });
+    chmodSync(world.path('y'), 0o755);
+    const { text, display } = await patch(`*** Delete File: x\n${update('*** Move to: x', 'y')}`);
+    expect(text).toBe('Deleted x.\nEdited x (+0 -0; moved from y).');
+    expect(display.diffs[0].diff).toContain(`-${old.trim()}`);
+    expect([world.read('x'), statSync(world.path('x')).mode & 0o777, world.exists('y')]).toEqual([
+      'new\n',
+      0o755,
+      false,
+    ]);
+  },
+);
+
+test('a link is deleted without what it leads to, and not replaced in the same patch', async () => {
+  needs('links');
+  const { world, patch } = setUp({ 'folder/a': 'kept' });
+  symlinkSync('folder', world.path('to-folder'));
+  symlinkSync('folder/a', world.path('to-file'));
+  await expect(patch('*** Delete File: to-file\n*** Add File: to-file\n+x')).rejects.toThrow('add it in the next');
+  expect((await patch('*** Delete File: to-folder\n*** Delete File: to-file')).display.diffs[1].removed).toBe(0);
+  expect([world.exists('to-folder'), world.exists('to-file'), world.read('folder/a')]).toEqual([false, false, 'kept']);
+});
+
+test.each([update('*** Move to: a b\n-1\n+2', 'a\u00a0b'), '*** Delete File: a\u00a0b\n*** Add File: a b\n+2'])(
+  'a new name that only looks like the old is refused, not passed over: %j',
+  async (body) => {
+    const { world, patch } = setUp({ 'a\u00a0b': '1\n' });
+    await expect(patch(body)).rejects.toThrow('Only a command can rename it');
+    expect(world.read('a\u00a0b')).toBe('1\n');
+    await patch(update('*** Move to: a b\n-1\n+2', 'a b'));
+    expect(world.read('a\u00a0b')).toBe('2\n');
+  },
+);
+
 test.each([
   ['*** Add File: g\n+x', /g exists already/],
   [update('*** Move to: g\n-b\n+c'), /g exists already/],

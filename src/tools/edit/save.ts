@@ -19,7 +19,7 @@ export interface Change {
   file: OpenFile;
   /** Null removes the file; where its name is a link, the link. */
   after: EncodedText | null;
-  /** For a new file, the one whose permissions it takes. A move is this, and the removal of that one. */
+  /** The file whose permissions it takes. A move is this, and the removal of that one. */
   like?: OpenFile;
 }
 
@@ -91,7 +91,7 @@ async function removalOf(file: OpenFile): Promise<FileWrite> {
 }
 
 function writeOf({ file, like }: Change, after: EncodedText, hashes: Map<string, string>, context: ToolContext) {
-  const stats = file.stats ?? like?.stats;
+  const stats = like?.stats ?? file.stats;
   const content: Content = { ...(stats ? traitsOf(stats) : { kind: 'file' }), bytes: after.bytes };
   const write: FileWrite = { path: file.realPath, before: onDisk(file), after: content };
   hashes.set(file.realPath, hashOf(after.bytes));

@@ -1,6 +1,7 @@
 // The files as a patch leaves them, section by section. Nothing is saved here.
 import { basename, dirname, join } from 'node:path';
 import { isRespelling, statOf } from '../../platform/changes/content.ts';
+import { absolutePath, realPathOf, shortPath } from '../../platform/paths.ts';
 import { ToolError, type ToolContext } from '../common/types.ts';
 import { openToChange, withReplacements } from '../edit/change.ts';
 import { assertWritable } from '../edit/save.ts';
@@ -25,11 +26,13 @@ export interface Entry {
 
 const refusal = (reason: string) => new ToolError(`The patch was not applied: ${reason}`);
 
-export const isLink = ({ path }: OpenFile): boolean => statOf(path)?.isSymbolicLink() ?? false;
+const isLink = ({ path }: { path: string }): boolean => statOf(path)?.isSymbolicLink() ?? false;
 
 export class Draft {
   /** By real path; a link that is deleted, by its own. */
   private readonly byPath = new Map<string, Entry>();
+  /** The absolute paths that sections have deleted or updated, as they spelt them. */
+  private readonly spelt = new Set<string>();
 
   constructor(private readonly context: ToolContext) {}
 
@@ -39,6 +42,7 @@ export class Draft {
 
   apply(section: Section): Promise<void> {
     if (section.action === 'add') return this.add(section.path, section.text);
+    this.spelt.add(absolutePath(section.path, this.context.host));
     return section.action === 'delete' ? this.delete(section.path) : this.update(section);
   }
 
@@ -54,11 +58,14 @@ export class Draft {
     if (wanted !== there && isRespelling(file.path, join(dirname(file.path), there))) {
       throw refusal(`${file.name} exists already, as ${there}. Only a command can change a name's letter case.`);
     }
+    if (this.spelt.has(file.path) && absolutePath(path, this.context.host) !== file.path) {
+      throw refusal(`${path} looks the same as ${file.name}, and is taken for it. Only a command can rename it so.`);
+    }
     const entry = this.entryOf(file);
-    if (!entry.text && !isLink(entry.file)) return entry;
-    throw refusal(
-      `${entry.file.name} exists already. Update it; or to replace it whole, delete it earlier in the patch.`,
-    );
+    const link = [file, entry.file].find(isLink);
+    if (link) throw refusal(`${link.name} is a link. Update it; or delete it in one patch, and add it in the next.`);
+    if (!entry.text) return entry;
+    throw refusal(`${file.name} exists already. Update it; or to replace it whole, delete it earlier in the patch.`);
   }
 
   private async add(path: string, text: string): Promise<void> {
@@ -69,9 +76,15 @@ export class Draft {
     entry.text = whole ? await withReplacements(entry.file.name, old, whole) : utf8File(text);
   }
 
-  private async delete(path: string): Promise<void> {
-    const file = await openFile(path, this.context);
-    if (isLink(file)) return void this.byPath.set(file.path, { file, text: null, origin: file, notes: [] });
+  private async delete(typed: string): Promise<void> {
+    const { host } = this.context;
+    const path = meantPath(typed, host);
+    if (isLink({ path })) {
+      // What it leads to is not opened, and may be a folder.
+      const link = { path, realPath: await realPathOf(path), name: shortPath(path, host.cwd), isUnsaved: false };
+      return void this.byPath.set(path, { file: link, text: null, origin: link, notes: [] });
+    }
+    const file = await openFile(typed, this.context);
     const isThere = this.byPath.has(file.realPath) ? this.entryOf(file).text : file.stats;
     if (!isThere) throw await this.missing(file);
     await assertWritable(file, this.context);
@@ -93,7 +106,8 @@ export class Draft {
     const { replacements, notes } = inCells ?? placeChunks(name, plain, chunks);
     entry.text = await withReplacements(name, entry.text, replacements);
     entry.notes.push(...notes);
-    if (moveTo === undefined || meantPath(moveTo, context.host) === file.path) return;
+    if (moveTo === undefined) return;
+    if ([file.path, absolutePath(path, context.host)].includes(absolutePath(moveTo, context.host))) return;
 
     if (isLink(file)) throw refusal(`${name} is a link. Move it with a command.`);
     Object.assign(await this.vacant(moveTo), { text: entry.text, origin: entry.origin, notes: entry.notes });

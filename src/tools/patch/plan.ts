@@ -6,7 +6,9 @@ import { ToolError, type ToolContext, type ToolResult } from '../common/types.ts
 import { assertSound, assertWellFormed, outcomeOf, paragraphs, report, type Outcome } from '../edit/change.ts';
 import { saveAll, type Change } from '../edit/save.ts';
 import { unifiedDiff } from '../edit/unified-diff.ts';
-import { Draft, isLink, type Entry } from './draft.ts';
+import type { TextFile } from '../files/encoding.ts';
+import type { OpenFile } from '../files/open-file.ts';
+import { Draft, type Entry } from './draft.ts';
 import { parsePatch } from './parse.ts';
 
 /** One file's part in the result. */
@@ -31,9 +33,12 @@ export async function planPatch(input: string, context: ToolContext): Promise<Pa
   const movedAway = new Set(
     entries.flatMap(({ file, origin, text }) => (text && origin !== file ? origin.realPath : [])),
   );
-  const items = entries.flatMap((entry) =>
-    entry.text || !movedAway.has(entry.file.realPath) ? itemOf(entry, context) : [],
-  );
+  const items = entries.flatMap((entry) => {
+    const { file, text } = entry;
+    // A file that another is moved onto is lost as much as one whose place stays empty.
+    const isLost = !movedAway.has(file.realPath) && (!text || (isMoved(entry) && file.stats !== undefined));
+    return [...(isLost ? [deletionOf(file)] : []), ...(text ? [itemOf(entry, text, context)] : [])];
+  });
   const diffs = items.map(({ display }) => display);
   const [only] = diffs;
   const display: PatchPlan['display'] =
@@ -57,30 +62,29 @@ export async function planPatch(input: string, context: ToolContext): Promise<Pa
   };
 }
 
-function isChange({ file, text }: Entry): boolean {
-  if (text) return !file.current?.bytes.equals(text.bytes);
-  return statOf(file.path) !== undefined;
+const isMoved = ({ file, origin }: Entry): boolean => origin !== file && origin.current !== undefined;
+
+function isChange(entry: Entry): boolean {
+  const { file, text } = entry;
+  return text ? isMoved(entry) || !file.current?.bytes.equals(text.bytes) : statOf(file.path) !== undefined;
 }
 
-function itemOf({ file, text, origin, notes }: Entry, context: ToolContext): Item {
+function deletionOf({ name, realPath, current }: OpenFile): Item {
+  const { diff, added, removed } = unifiedDiff(current?.text ?? '', '');
+  return {
+    realPath,
+    display: { type: 'diff', path: name, diff, added, removed, note: 'deleted' },
+    text: `Deleted ${name}.`,
+  };
+}
+
+function itemOf(entry: Entry, text: TextFile, context: ToolContext): Item {
+  const { file, origin, notes } = entry;
   const { name, realPath } = file;
-  if (!text) {
-    const { diff, added, removed } = unifiedDiff(isLink(file) ? '' : (file.current?.text ?? ''), '');
-    return {
-      realPath,
-      display: { type: 'diff', path: name, diff, added, removed, note: 'deleted' },
-      text: `Deleted ${name}.`,
-    };
-  }
   if (origin.current) assertSound(name, origin.current, text);
-  const isMoved = origin !== file && origin.current !== undefined;
-  const outcome = outcomeOf(
-    name,
-    isMoved ? origin : file,
-    text,
-    [isMoved ? `moved from ${origin.name}` : undefined, ...notes],
-    context,
-  );
+  const outcome = isMoved(entry)
+    ? outcomeOf(name, origin, text, [`moved from ${origin.name}`, ...notes], context)
+    : outcomeOf(name, file, text, notes, context);
   const { display } = outcome;
   return {
     ...outcome,
