@@ -83,6 +83,16 @@ describe('a PDF', () => {
     expect((await read('f', { offset: 3 })).text).toBe(`4\tSecond\n${remark}`);
   });
 
+  test('is not edited as the text that it was shown as, unless the model wrote it', async () => {
+    const { world, read, edit, write } = setUp({ f: pdfOf(['First']) });
+    await read('f');
+    await expect(edit('f', 'First', 'The first')).rejects.toThrow('byte offsets');
+    expect(world.bytes('f')).toEqual(pdfOf(['First']));
+    await write('own', pdfOf(['First']).toString());
+    await edit('own', 'First', 'The first');
+    expect(world.read('own')).toContain('(The first)');
+  });
+
   test('says where it has no text, or cannot be read', async () => {
     const { read } = setUp({ scan: pdfOf(['']), broken: Buffer.from('%PDF-1.7\n\xff\xfe\0\0\0\0', 'latin1') });
     expect((await read('scan')).text).toContain('may be scans');
