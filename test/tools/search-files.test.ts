@@ -127,7 +127,19 @@ describe.each([
     utimesSync(world.path('z/cart.ts'), 1e9, 1e9);
     const definition = '[Definitions:]\nz/cart.ts:2:  total(): number {  [Cart.total, lines 2-3]\n';
     expect(await ask('total')).toMatch(`${definition}[Uses:]\napp/`);
-    expect(await ask('Cart.total')).toBe(`${definition}[Searched as a name.]`);
+    expect(await ask('Cart.total')).toBe(
+      `${definition}[Searched as a name. For its uses through an object or an import, search for total.]`,
+    );
+  });
+
+  test.each([
+    ['a || b', 'f:1:if (a || b)'],
+    ['(a || b)', 'f:1:if (a || b)'],
+    ['a ||', 'f:1:if (a || b)\nf:2:a ||= 1'],
+    ['\\w ||= 1', 'f:2:a ||= 1'],
+  ])('in %j the two bars are text', async (term, rows) => {
+    const { ask } = project({ f: 'if (a || b)\na ||= 1\nother' });
+    expect(await ask(term)).toBe(`${rows}\n[Searched as a regex, with || as text.]`);
   });
 
   test('every definition of every language is found by its name', { timeout: 240_000 }, async () => {

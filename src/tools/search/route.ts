@@ -26,7 +26,12 @@ export async function find(term: string, engine: Engine, scope: Scope): Promise<
   const [lines, paths] = await Promise.all([matchLines(term, engine), matchPaths(nativeGlob(term), engine, scope)]);
   const files = await newestFirst(lines.files);
   const definitions = isName(term) ? await findDefinitions(term, files, engine, scope) : [];
-  return { ...lines, files, paths, definitions, route: isName(term) ? 'a name' : lines.route };
+  return { ...lines, files, paths, definitions, route: isName(term) ? nameRoute(term) : lines.route };
+}
+
+function nameRoute(term: string): string {
+  const [, own] = /[.#:]([^.#:]+)$/.exec(term) ?? [];
+  return own ? `a name. For its uses through an object or an import, search for ${own}` : 'a name';
 }
 
 /** A regex that finds something is taken as one, so that literal text is never in its way. */
@@ -37,7 +42,9 @@ async function matchLines(term: string, engine: Engine): Promise<Pick<Findings, 
       throw new ToolError('search_term has several lines, and a match lies within one. Search for one, with context.');
     return matchLines(line, engine);
   }
-  const [regex = '', literal = ''] = [term, escapeRegex(term)].map((pattern) => pattern.replaceAll('\0', '\\x00'));
+  // As a regex, `a || b` has an empty alternative, which every line matches.
+  const meant = term.replace(/(?<=^|\s)\|\|(?==?(\s|$))/g, escapeRegex);
+  const [regex = '', literal = ''] = [meant, escapeRegex(term)].map((pattern) => pattern.replaceAll('\0', '\\x00'));
   const found = await engine.countMatches(regex).catch((error: unknown) => {
     if (error instanceof InvalidPattern) return error;
     throw error;
@@ -46,7 +53,9 @@ async function matchLines(term: string, engine: Engine): Promise<Pick<Findings, 
     const route = `literal text, since it is no valid regex: ${found.message}`;
     return { pattern: literal, files: await engine.countMatches(literal), route };
   }
-  if (found.length > 0 || regex === literal) return { pattern: regex, files: found, route: 'a regex' };
+  if (found.length > 0 || regex === literal) {
+    return { pattern: regex, files: found, route: meant === term ? 'a regex' : 'a regex, with || as text' };
+  }
   const files = await engine.countMatches(literal);
   return {
     pattern: literal,
