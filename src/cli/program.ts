@@ -23,26 +23,27 @@ const SUBCOMMANDS: Record<string, () => Promise<AddCommand>> = {
   sessions: async () => (await import('./sessions.ts')).addSessionsCommand,
 };
 
+const isProgram = (word: string, host: Host): boolean =>
+  /[/=]|^(cd|export|source)$/.test(word) || findCommand(word, host) !== undefined;
+
 /**
  * A prompt may begin with these names ("completion is broken"), so each is a subcommand only in its own form.
  * `words` are those that follow it, up to the first option.
  */
-const IS_MEANT: Record<string, (words: string[], host: Host) => boolean> = {
-  completion: (words) => /^(bash|zsh|fish)?$/.test(words.join(' ')),
-  permissions: ([verb = 'check', program = '', ...rest], host) =>
-    // A command that lacks its quotes must not reach a model as a task.
-    verb === 'check' &&
-    (rest.length === 0 || /[/=]|^(cd|export|source)$/.test(program) || findCommand(program, host) !== undefined),
+const IS_MEANT: Record<string, (words: string[], isPrinting: boolean, host: Host) => boolean> = {
+  completion: (words, isPrinting) => !isPrinting && /^(bash|zsh|fish)?$/.test(words.join(' ')),
+  // A command that lacks its quotes must not reach a model as a task, even if it has a -p, as mkdir may.
+  permissions: ([verb = 'check', program = '', ...rest], isPrinting, host) =>
+    verb === 'check' && ((rest.length === 0 && !isPrinting) || (program !== '' && isProgram(program, host))),
 };
 
 function isNamed(name: string, args: string[], host: Host): boolean {
   // With --print, a word such as "init" is the prompt, unless it comes first.
   const isPrinting = args.some((arg) => /^(--print|-c?pc?)$/.test(arg));
-  const isMeant = IS_MEANT[name];
-  if (!args.includes(name) || (isPrinting && (isMeant || args[0] !== name))) return false;
+  if (!args.includes(name) || (isPrinting && args[0] !== name)) return false;
   const after = args.slice(args.indexOf(name) + 1);
   const firstOption = after.findIndex((arg) => arg.startsWith('-'));
-  return isMeant?.(firstOption < 0 ? after : after.slice(0, firstOption), host) ?? true;
+  return IS_MEANT[name]?.(firstOption < 0 ? after : after.slice(0, firstOption), isPrinting, host) ?? true;
 }
 
 function subcommandsFor(args: string[], host: Host): string[] {

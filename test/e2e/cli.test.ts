@@ -57,7 +57,7 @@ test('neither the log nor an error holds the key, even where the server repeats 
   expect(log + stderr).not.toContain(API_KEY);
 });
 
-test.each(['node x.js', 'node x.js --mode auto', './run.sh all --force', 'cd a && b', 'A=1 b c'])(
+test.each(['node x.js', 'node x.js --mode auto', './run.sh all --force', 'cd a && b', 'A=1 b c', 'node -p 1'])(
   'permissions check %s asks for quotes, and starts no agent',
   async (command) => {
     const world = new World();
