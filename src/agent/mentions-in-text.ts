@@ -10,17 +10,30 @@ export interface Mention {
   /** Absolute. Absent where nothing on disk has that name. */
   path?: string;
   isFolder?: boolean;
-  lines?: { first: number; last: number };
+  /** Without `last`, to the end. */
+  lines?: { first: number; last?: number };
   isDropped?: boolean;
 }
 
 const MAX_MENTIONS = 50;
-const MENTION = /(?<=^|[\s(])@(?:"([^"\n]+)"([:#]\S+)?|((?:\\ |\S)+))/g;
-/** `:10`, `:10-20`, `:10:5` as compilers write it, and `#L10-L20` as GitHub does. */
-const LINES = /(?::L?|#L?)(\d+)(?:[-–]L?(\d+)|:\d+)?$/;
+const MAX_PATH_LENGTH = 1000;
+/** Scripts that put no space around a word, and their punctuation. */
+const UNSPACED = String.raw`\p{sc=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hang}\p{sc=Thai}\u3000-\u303f\uff00-\uff65`;
+/** It takes up only the `@`, since the next mention may begin before the next space. */
+const MENTION = new RegExp(
+  String.raw`(?<=^|[\s(,${UNSPACED}])@(?=(?:"([^"\n]+)"|'([^'\n]+)')([:#]\S{1,40})?|((?:\\ |\S){1,${MAX_PATH_LENGTH}}))`,
+  'gu',
+);
+/** Where the sentence may go on without a space. */
+const RUN_ON = new RegExp(
+  String.raw`['’]s\b|,@|[—…”’]|(?<![${UNSPACED}])[${UNSPACED}]|[\u3000-\u303f\uff00-\uff65]`,
+  'gu',
+);
+const MAX_RUN_ONS = 8;
+/** `:10`, `:10-20`, `:10,20` as sed has it, `:10-`, `:10:5` as compilers write it, and `#L10-L20` as GitHub does. */
+const LINES = /(?::L?|#L?)(\d+)(?:[-–,]L?(\d+)|([-–])|:\d+)?$/;
 const IMAGE_END = /\.(?:png|jpe?g|gif|webp)(?![\w/\\-]|\.\w)/gi;
 const PATH_START = /(?<=^|[\s'"(])(?:~?\/|~\\|file:\/\/|[A-Za-z]:\\)/g;
-const MAX_PATH_LENGTH = 1000;
 
 /** What is at the first of `spellings` that names something. */
 function locate(spellings: string[], host: Host): Pick<Mention, 'path' | 'isFolder'> | undefined {
@@ -46,7 +59,19 @@ function resolve(text: string, host: Host): Mention {
   const part = range && locate(unquoted(bare.slice(0, range.index)), host);
   if (!part || part.isFolder) return { text, ...whole };
   const [from, to] = [Number(range[1]), Number(range[2] ?? range[1])];
+  if (range[3]) return { text: bare, ...part, lines: { first: Math.max(1, from) } };
   return { text: bare, ...part, lines: { first: Math.max(1, Math.min(from, to)), last: Math.max(1, from, to) } };
+}
+
+/** The longest beginning of `text` that names something, or else all of it. */
+function resolveLongest(text: string, host: Host): Mention {
+  const ends = [...text.matchAll(RUN_ON)].slice(0, MAX_RUN_ONS).map(({ index }) => index);
+  for (const end of [text.length, ...ends.reverse()]) {
+    const mention = resolve(text.slice(0, end), host);
+    // `@docs/说明.md` is a file that is missing, and not its folder.
+    if (mention.path && (end === text.length || !/[\\/]\p{L}/u.test(text.slice(end - 1, end + 1)))) return mention;
+  }
+  return { text };
 }
 
 /** Some terminals quote nothing, so a path may begin at any slash before its ending. */
@@ -67,9 +92,11 @@ function droppedImages(typed: string, host: Host): Mention[] {
 
 /** Each thing once. */
 export function mentionsIn(typed: string, host: Host): Mention[] {
-  const texts = [...typed.matchAll(MENTION)].map(([, quoted, lines = '', bare]) => bare ?? `${quoted}${lines}`);
+  const texts = [...typed.matchAll(MENTION)].map(
+    ([, double, single, lines = '', bare]) => bare ?? `${double ?? single}${lines}`,
+  );
   const all = [
-    ...[...new Set(texts)].slice(0, MAX_MENTIONS).map((text) => resolve(text, host)),
+    ...[...new Set(texts)].slice(0, MAX_MENTIONS).map((text) => resolveLongest(text, host)),
     ...droppedImages(typed, host),
   ];
   const keyOf = ({ text, path, lines }: Mention) => JSON.stringify([path ?? text, lines]);

@@ -34,7 +34,7 @@ async function attach(mention: Mention, services: Services, turn: Turn): Promise
   const { path, isFolder, lines } = mention;
   if (path === undefined) return attachResource(mention.text, services, turn);
   if (mention.isDropped && !turn.model().acceptsImages) throw new Error('this model takes no images');
-  const range = lines && { offset: lines.first - 1, limit: lines.last - lines.first + 1 };
+  const range = lines && { offset: lines.first - 1, limit: lines.last && lines.last - lines.first + 1 };
   const [tool, args]: [Tool, object] = isFolder
     ? [listDirectoryTool, { directory_path: path }]
     : [readFileTool, { file_path: path, ...range }];

@@ -10,6 +10,12 @@ test.each([
   ['@a.js:7:15', 'a.js', { first: 7, last: 7 }],
   ['@"b c.js":2-3', 'b c.js', { first: 2, last: 3 }],
   ['@b\\ c.js.', 'b c.js', undefined],
+  ["@'b c.js':2,4", 'b c.js', { first: 2, last: 4 }],
+  ['@a.js:10-', 'a.js', { first: 10 }],
+  ["@a.js's", 'a.js', undefined],
+  ['请看@a.js:3-4，然后改。', 'a.js', { first: 3, last: 4 }],
+  ['「@説明.md」を読む', '説明.md', undefined],
+  ['@a.js를', 'a.js', undefined],
   ['@log:1', 'log:1', undefined],
   ['@app/(auth)/page.tsx', 'app/(auth)/page.tsx', undefined],
 ])('%s', (typed, name, lines) => {
@@ -17,6 +23,17 @@ test.each([
   const world = new World({ log: '', [name]: '' });
   const found = mentionsIn(`See ${typed} and me@a.js`, world.host());
   expect(found.map((mention) => [mention.path, mention.lines])).toEqual([[world.path(name), lines]]);
+});
+
+test.each([
+  ['@a.js,@in/b.js', ['a.js', 'in/b.js']],
+  ['@a.js和@in/b.js、@in/。', ['a.js', 'in/b.js', 'in']],
+  ['@in/说明.md josé@a.js', [undefined]],
+])('%s, without spaces', (typed, names) => {
+  const world = new World({ 'a.js': '', 'in/b.js': '' });
+  expect(mentionsIn(typed, world.host()).map(({ path }) => path)).toEqual(
+    names.map((name) => name && world.path(name)),
+  );
 });
 
 test.each([
