@@ -30,6 +30,13 @@ describe.each([true, false])('watched: %s', (isWatched) => {
       'echo x >> old',
     ],
     [
+      'an ignored file, renamed twice and changed',
+      'echo K > a; echo /a > .gitignore',
+      'mv a b',
+      'mv b c',
+      'sed -i s/K/L/ c',
+    ],
+    [
       'a change of what is ignored',
       `${IGNORED_DB}; echo db > app/.gitignore`,
       'echo a.js > app/.gitignore; echo b > app/a.js',
@@ -138,6 +145,27 @@ test.each([
     false,
     true,
     undefined,
+  ]);
+});
+
+test('an ignored file that is renamed twice and then edited goes all the way back', async () => {
+  const edit = [call('read_file', { file_path: 'c.db' }), call('write_file', { file_path: 'c.db', content: '2' })];
+  const steps = [bash('mv a.db b.db'), bash('mv b.db c.db'), ...edit];
+  const { send, command, files, original } = await project(`echo 1 > a.db; echo '*.db' > .gitignore`, steps);
+  await send();
+  expect(await command('/undo')).toMatch(/^Files and conversation are back/);
+  expect(files()).toEqual(original);
+});
+
+test('ignored files come back out of a folder that was given an ignored name', async () => {
+  const setUp = `${IGNORED_DB}; mkdir -p app/in/node_modules; echo M > app/in/node_modules/m; printf 'db\\n*.bak' > .gitignore`;
+  const { send, command, files, original } = await project(setUp, [bash('mv app app.bak')]);
+  await send();
+  const printed = await command('/undo');
+  expect(files()).toEqual({ ...original, 'app.bak/a.js': 'a\n', 'app.bak/in/': '' });
+  expect([printed.includes('`app.bak`, because a command made it'), printed.includes('removed it')], printed).toEqual([
+    true,
+    false,
   ]);
 });
 

@@ -1,10 +1,11 @@
 // Turns the differences that a command made into a record: what can be put back, what was renamed, and what is beyond undo.
 import { basename, dirname } from 'node:path';
 import { traitsOf } from '../../../platform/changes/content.ts';
+import { foldersDown } from '../../../platform/repository.ts';
 import type { Changes, FileChange, FileVersion, FolderChange, Missed, Move } from '../../records.ts';
 import { isUnchanged } from '../versions.ts';
-
 import { identityOf, isFolder, marksOf, type Difference, type Item } from './item.ts';
+import { itemAt } from './named-paths.ts';
 
 const MAX_MISSED = 500;
 /** The clock that dates files runs up to a tick behind. */
@@ -45,7 +46,29 @@ function findMoves(differences: readonly Difference[]): Map<string, Difference> 
   return moves;
 }
 
-export function changesOf(differences: readonly Difference[], facts: CommandFacts): Changes {
+/** What was not covered, and went with its folder to a name that is not looked into: `mv data data.bak`. */
+function carriedOutOfSight(differences: readonly Difference[]): Difference[] {
+  const unseen = new Map(
+    differences.flatMap(({ path, before, after }) =>
+      !before && after?.why && isFolder(after) ? [[identityOf(after), path]] : [],
+    ),
+  );
+  if (unseen.size === 0) return [];
+  const gone = differences.flatMap(({ path, before, after }) => (before && !after ? { path, before } : []));
+  const placeOf = new Map(gone.map(({ path, before }) => [path, unseen.get(identityOf(before))]));
+  const known = new Set(differences.map(({ path }) => path));
+  return gone.flatMap(({ path, before }) => {
+    const folder = before.why && foldersDown('', dirname(path)).findLast((one) => placeOf.get(one));
+    const place = folder && `${placeOf.get(folder)}${path.slice(folder.length)}`;
+    const after = place && !known.has(place) && itemAt(place);
+    return after && identityOf(after) === identityOf(before)
+      ? { path: place, after: { ...after, why: 'ignored' } }
+      : [];
+  });
+}
+
+export function changesOf(seen: readonly Difference[], facts: CommandFacts): Changes {
+  const differences = [...seen, ...carriedOutOfSight(seen)];
   const { startedAt, keep, isSpelledOut } = facts;
   const [files, moves, missed, folders]: [FileChange[], Move[], Missed[], FolderChange[]] = [[], [], [], []];
   const sources = findMoves(differences);

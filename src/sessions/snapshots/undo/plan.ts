@@ -4,7 +4,7 @@ import { hasLinkAbove, isTorn } from '../../../platform/changes/put.ts';
 import type { Host } from '../../../platform/host.ts';
 import type { FileVersion, LogRecord } from '../../records.ts';
 import { isSameVersion, versionOf, Versions } from '../versions.ts';
-import { effectsOf, isAtOrBelow, type Effects, type NetChange, type Project } from './effects.ts';
+import { effectsOf, isAtOrBelow, type Effects, type MoveStep, type NetChange, type Project } from './effects.ts';
 import { currentContent, otherSpellingOf } from './places.ts';
 
 export interface Plan extends Effects {
@@ -75,9 +75,14 @@ export function planRestore(
   };
 }
 
-/** By the session itself, which may have given it a new inode. */
-export function wasChanged(plan: Plan, path: string): boolean {
-  const isOf = (change: { path: string }) => isAtOrBelow(path, change.path);
+/** Whether the session itself changed what `move` moved, there or wherever it went next. That may give it a new inode. */
+export function wasChanged(plan: Plan, move: MoveStep): boolean {
+  const places = [move.to];
+  for (const { from, to } of plan.moves.slice(plan.moves.indexOf(move) + 1)) {
+    const place = places.at(-1) ?? move.to;
+    if (isAtOrBelow(from, place)) places.push(to + place.slice(from.length));
+  }
+  const isOf = ({ path }: { path: string }) => places.some((place) => isAtOrBelow(place, path));
   return plan.events.some((event) => event.type === 'changes' && (event.files.some(isOf) || event.missed.some(isOf)));
 }
 

@@ -11,11 +11,11 @@ import type { Host } from '../../../platform/host.ts';
 import { foldPath } from '../../../platform/path-names.ts';
 import { isInside, shortPath } from '../../../platform/paths.ts';
 import { foldersDown } from '../../../platform/repository.ts';
-import type { Changes, Move } from '../../records.ts';
+import type { Changes } from '../../records.ts';
 import type { Session } from '../../session.ts';
 import { identityOf, marksOf } from '../scan/item.ts';
 import { changesMode, foldersMadeFor, isSameVersion, versionOf, type Versions } from '../versions.ts';
-import { isAtOrBelow, type NetChange } from './effects.ts';
+import { isAtOrBelow, type MoveStep, type NetChange } from './effects.ts';
 import { restoreFolders } from './folders.ts';
 import { LastCopies } from './last-copies.ts';
 import { listTheRest, TOO_LARGE, type Outcome } from './outcome.ts';
@@ -180,7 +180,8 @@ class Restoration {
     return verdict === 'set aside' ? keepForRecovery(net.path, current.bytes, this.host) : undefined;
   }
 
-  private async moveBack({ from, to, identity, size }: Move): Promise<void> {
+  private async moveBack(move: MoveStep): Promise<void> {
+    const { from, to, identity, size } = move;
     const name = shortPath(to, this.host.cwd);
     try {
       // In a copy of the project, or after a kill, it may never have been moved.
@@ -189,7 +190,8 @@ class Restoration {
       if (!stats) throw new Error(`it was moved to ${name}, which is gone`);
       const isIt =
         identity === undefined ? marksOf(stats).size === size || size === undefined : identityOf(stats) === identity;
-      if (!isIt && !wasChanged(this.plan, to)) throw new Error(`it was moved to ${name}, where something else is now`);
+      if (!isIt && !wasChanged(this.plan, move))
+        throw new Error(`it was moved to ${name}, where something else is now`);
       const isTaken = () => statOf(from) && !isRespelling(from, to);
       if (isTaken() && statOf(from)?.isDirectory() && !hasLinkAbove(from)) removeEmptyTree(from);
       if (isTaken()) throw new Error(`its place is taken, so it stays at ${name}`);
