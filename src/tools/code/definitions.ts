@@ -19,7 +19,7 @@ export function parseDefinitions(
 ): Promise<Definition[] | undefined> {
   const { definitions, withBody, secondary, variables, functionHolders, locals } = language;
   const types = [...definitions, ...withBody, ...secondary, ...variables, ...functionHolders];
-  return withTree(language.grammar, text, (root) => {
+  return withTree(language, text, (root) => {
     const found: Definition[] = [];
     const owners: Definition[] = [];
     let localUntil = 0;

@@ -34,17 +34,21 @@ interface Entry extends Partial<Lists> {
   like?: string;
   /** Whether macros make so much valid code look wrong that no syntax error is reported. */
   isUnchecked?: boolean;
+  /** By regular expression, valid code that derails the grammar, and what it is given in its place: nothing longer. */
+  standIns?: Record<string, string | undefined>;
 }
 
 export type Language = Entry & Lists;
 
 const entries: Entry[] = ENTRIES;
 
-function listOf(entry: Entry | undefined, list: keyof Lists): string[] {
-  if (!entry) return [];
+/** `entry`, after those that it adds to. */
+function lineage(entry: Entry): Entry[] {
   const base = entries.find(({ grammar }) => grammar === entry.like);
-  return [...listOf(base, list), ...(entry[list] ?? [])];
+  return base ? [...lineage(base), entry] : [entry];
 }
+
+const listOf = (entry: Entry, list: keyof Lists): string[] => lineage(entry).flatMap((one) => one[list] ?? []);
 
 const extensionOf = (path: string): string => extname(path).slice(1).toLowerCase();
 
@@ -65,6 +69,7 @@ export function languageOf(path: string): Language | undefined {
       decoratorMarks: listOf(entry, 'decoratorMarks'),
       commentMarks: listOf(entry, 'commentMarks'),
       misread: listOf(entry, 'misread'),
+      standIns: Object.fromEntries(lineage(entry).flatMap(({ standIns = {} }) => Object.entries(standIns))),
     }
   );
 }

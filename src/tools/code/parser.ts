@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { Language as Grammar, Parser, type Node } from 'web-tree-sitter';
 import { readWasm } from '../common/wasm.ts';
+import type { Language } from './languages.ts';
 
 /** In characters. A tree takes some thirty times the room of its text, and WebAssembly gives no memory back. */
 const MAX_LENGTH = 2_000_000;
@@ -26,13 +27,26 @@ function load(name: string): Promise<Grammar> {
   return grammar;
 }
 
+/** Every offset stays the same. */
+const withStandIns = ({ standIns = {} }: Language, text: string): string =>
+  Object.entries(standIns).reduce(
+    (result, [pattern, standIn = '']) =>
+      result.replace(new RegExp(pattern, 'g'), (code) => standIn.padEnd(code.length)),
+    text,
+  );
+
 /** No node may outlive `use`. Gives undefined for a text that is too long, or too slow, to parse. */
-export async function withTree<T>(grammar: string, text: string, use: (root: Node) => T): Promise<T | undefined> {
+export async function withTree<T>(language: Language, text: string, use: (root: Node) => T): Promise<T | undefined> {
   if (text.length > MAX_LENGTH) return undefined;
-  const language = await load(grammar);
-  const parser = new Parser().setLanguage(language);
+  const grammar = await load(language.grammar);
+  const parser = new Parser().setLanguage(grammar);
   const deadline = performance.now() + TIMEOUT_MS;
-  const tree = parser.parse(text, null, { progressCallback: () => performance.now() > deadline });
+  let source = withStandIns(language, text);
+  const tree = parser.parse((index) => source.slice(index), null, {
+    progressCallback: () => performance.now() > deadline,
+  });
+  // Nodes get their text through the same function.
+  source = text;
   try {
     return tree ? use(tree.rootNode) : undefined;
   } finally {

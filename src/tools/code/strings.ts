@@ -15,7 +15,7 @@ export async function linesInStrings(
   last: number,
 ): Promise<Set<number>> {
   const lines = new Set<number>();
-  await withTree(language.grammar, text, (root) => {
+  await withTree(language, text, (root) => {
     const pending = [root];
     for (let node = pending.pop(); node; node = pending.pop()) {
       const [from, to] = [node.startPosition.row, node.endPosition.row];

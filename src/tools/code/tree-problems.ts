@@ -29,7 +29,7 @@ function describe(node: Node): SyntaxProblem {
 /** Undefined where the text is too long to parse. */
 export async function treeProblems(language: Language, text: string): Promise<SyntaxProblem[] | undefined> {
   // Some grammars want the last line ended.
-  const problems = await withTree(language.grammar, `${text}\n`, (root) => faultsIn(root).map(describe));
+  const problems = await withTree(language, `${text}\n`, (root) => faultsIn(root).map(describe));
   if (!problems?.length || language.misread.length === 0) return problems;
   const [lines, misread] = [text.split('\n'), new RegExp(language.misread.join('|'))];
   const near = ({ line }: SyntaxProblem) => lines.slice(Math.max(0, line - 1 - MISREAD_REACH), line + MISREAD_REACH);

@@ -19,6 +19,21 @@ test.each(checked)('%s: valid code passes, and an edit that breaks it is made an
   expect(text).toContain(`${name}:${line}`);
 });
 
+test.each([
+  ['a.jsx', 'const A = () => <a href="?a=1&b=2">R & D &amp; more</a>;\n'],
+  ['a.tsx', 'const A = (p: B & C) => <p title="Q&A">{p.a && p.b} Q&A</p>;\n'],
+  ['a.rs', 'fn A(raw: Vec<u8>) {\n    g(&raw, &raw[1..], &raw.len(), &raw const X);\n}\n'],
+  ['a.rs', 'unsafe extern "C" {\n    pub safe fn A(x: i32);\n    safe static B: i32;\n    unsafe static C: i32;\n}\n'],
+  ['a.cpp', 'void A(Options o = {}, int n = {}) {\n}\n'],
+])('%s: %j derails the grammar, but is no error', async (name, source) => {
+  const { world, write, read, editWith } = setUp();
+  expect((await write(name, source)).text).toMatch(/^Created [^\n]*$/);
+  const [signature] = /(?<=^ *)\S.*\bA\b[^)]*\)/m.exec(source);
+  expect((await read(name, { outline: true })).text).toContain(signature);
+  await editWith(name, { symbol: 'A', new_string: '' });
+  expect(world.read(name)).not.toContain(signature);
+});
+
 test('an old error is never reported, wherever it moves; a new one beside it is', async () => {
   const { read, edit } = setUp({
     'a.js': 'function a() {\n  one();\n}\n\nlet = = 2;\n\nfunction b() {\n  two();\n}\n',
