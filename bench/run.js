@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { node24 } from '../scripts/node24.js';
+import { otherNode } from '../scripts/other-node.js';
 
 const PEERS = ['@earendil-works/pi-coding-agent@1.10.0', '@openai/codex@0.177.3'];
 const path = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
@@ -25,7 +25,7 @@ if (values.peers) {
   if (!existsSync(`${folder}/package-lock.json`)) {
     execFileSync('npm', ['install', '--prefix', folder, '--ignore-scripts', ...PEERS], { stdio: 'inherit' });
   }
-  settings.peers = { modules: `${folder}/node_modules`, node: node24() };
+  settings.peers = { modules: `${folder}/node_modules`, node: otherNode(24) };
   // In namespaces of their own, the peers reach only loopback and leave nothing running.
   const isolated = ['unshare', '--map-root-user', '--net', '--pid', '--fork', '--mount-proc', '--kill-child'];
   command = [...isolated, 'bash', '-c', 'ip link set lo up && "$@"; exit $?', '-', ...command];

@@ -5,7 +5,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parse } from 'yaml';
-import { node24 } from '../../scripts/node24.js';
+import { otherNode } from '../../scripts/other-node.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const suite = join(root, 'node_modules/@modelcontextprotocol/conformance');
@@ -15,7 +15,7 @@ const SCENARIOS_IN_ALL = 48;
 const DRIVER = `"${process.execPath}" "${join(root, 'test/conformance/driver.js')}"`;
 
 // The suite needs Node 22 or later. The program still runs on the Node that runs this script.
-const node = parseInt(process.versions.node) >= 22 ? process.execPath : node24();
+const node = parseInt(process.versions.node) >= 22 ? process.execPath : otherNode(24);
 const runSuite = (...args) =>
   new Promise((resolve) => {
     execFile(node, [join(suite, 'dist/index.js'), ...args], { maxBuffer: Infinity }, (_, ...printed) =>
