@@ -6,7 +6,8 @@ import { settings } from './figures.ts';
 
 const protoagent = {
   name: 'protoagent',
-  argv: [process.execPath, BIN, SKIP_PERMISSIONS],
+  // Beside pi it runs on the same Node, since builds of Node differ in how fast they start.
+  argv: [settings.peers?.node ?? process.execPath, BIN, SKIP_PERMISSIONS],
   configure(world, baseURL) {
     const local = { baseURL, apiKey: 'k', models: { scripted: { contextWindow: 1e6 } } };
     world.write(USER_CONFIG, JSON.stringify({ providers: { local } }));
