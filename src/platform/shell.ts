@@ -23,10 +23,14 @@ const UNATTENDED: Env = {
 /** With room for the quoting that Windows needs. */
 const MAX_GIT_BASH_BYTES = 3000;
 
+const POWERSHELL_START = '[Console]::OutputEncoding = [Text.Encoding]::UTF8';
+/** PowerShell would turn a program's exit code into 1. `exit` would drop a table that is still being laid out. */
+const POWERSHELL_END = 'if (!$?) { $Host.SetShouldExit($(if ($LASTEXITCODE) { $LASTEXITCODE } else { 1 })) }';
+
 export function shellArgv(command: string, host: Host): string[] {
   const { name, path } = findShell(host);
   if (name !== 'PowerShell') return [path, '-c', command];
-  const script = `[Console]::OutputEncoding = [Text.Encoding]::UTF8; ${command}`;
+  const script = `${POWERSHELL_START}; ${command}\n\n${POWERSHELL_END}`;
   return [path, '-NoProfile', '-NonInteractive', '-Command', script];
 }
 
