@@ -48,6 +48,7 @@ test.each([
   ['a.c', 'int f( {'],
   ['a.h', 'int f( {'],
   ['a.ts', "export type * from './b';\ninterface A<in out T> {}\n"],
+  ['a.ts', 'interface A<\n  in S,\n\n  out T extends B = B,\n> {}\n'],
   ['a.py', 'type Id = int\ndef first[T](items: list[T]): pass\n'],
   ['a.go', 'package a\nvar a = new(uint(1))'],
   ['tsconfig.json', '{\n  // why\n  "a": 1,\n}'],
