@@ -1,4 +1,4 @@
-import { chmodSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { applyPatchTool } from '../../src/tools/apply-patch.ts';
 import { needs } from '../support/system.ts';
@@ -139,6 +139,30 @@ test('a link is deleted without what it leads to, and not replaced in the same p
   await expect(patch('*** Delete File: to-file\n*** Add File: to-file\n+x')).rejects.toThrow('add it in the next');
   expect((await patch('*** Delete File: to-folder\n*** Delete File: to-file')).display.diffs[1].removed).toBe(0);
   expect([world.exists('to-folder'), world.exists('to-file'), world.read('folder/a')]).toEqual([false, false, 'kept']);
+});
+
+test.each([
+  '*** Add File: link/new\n+x',
+  '*** Add File: to-link/new\n+x',
+  '*** Delete File: link/a\n*** Add File: link/a\n+x',
+  update('-kept\n+x', 'link/a'),
+  update('*** Move to: link/b', 'b'),
+])('nothing is reached by a link that the patch has deleted: %j', async (section) => {
+  needs('links');
+  const { world, patch } = setUp({ 'folder/a': 'kept', b: 'b' });
+  symlinkSync('folder', world.path('link'));
+  symlinkSync('link', world.path('to-link'));
+  await expect(patch(`*** Delete File: link\n${section}`)).rejects.toThrow('reached by the link link,');
+  expect([readdirSync(world.path('link')), world.read('folder/a')]).toEqual([['a'], 'kept']);
+});
+
+test('the deletion of a link is told of when what it led to is moved', async () => {
+  needs('links');
+  const { world, patch } = setUp({ a: 'a\n' });
+  symlinkSync('a', world.path('link'));
+  expect((await patch(`*** Delete File: link\n${update('*** Move to: b', 'a')}`)).text).toMatch(
+    /^Deleted link.\n.*moved from a/,
+  );
 });
 
 test.each([update('*** Move to: a b\n-1\n+2', 'a\u00a0b'), '*** Delete File: a\u00a0b\n*** Add File: a b\n+2'])(

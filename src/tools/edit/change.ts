@@ -9,7 +9,7 @@ import { syntaxReport } from '../code/syntax.ts';
 import { ToolError, type ToolContext } from '../common/types.ts';
 import { declaredEncoding } from '../../platform/encoding/declared-encoding.ts';
 import { encodingNote, type TextFile } from '../files/encoding.ts';
-import { isNotebook } from '../files/formats.ts';
+import { isNotebook, isPdf } from '../files/formats.ts';
 import { toPlain } from '../files/lines.ts';
 import { openFile, type OpenFile } from '../files/open-file.ts';
 import { UTF8 } from '../../platform/encoding/unicode.ts';
@@ -65,6 +65,13 @@ export function assertSound(name: string, before: TextFile, after: TextFile): vo
   if (isNotebook(name) && parseJson(after.plain) === undefined && parseJson(before.plain) !== undefined) {
     throw new ToolError(`Nothing was written: ${name} would no longer be valid JSON, and no notebook could open it.`);
   }
+}
+
+/** For a change of part of a file. A PDF that is all ASCII opens as text, but a read shows only the words on its pages. */
+export function assertOffsetsKept({ name, realPath, current }: OpenFile, after: TextFile, context: ToolContext): void {
+  if (!current || !isPdf(current.bytes) || after.bytes.length === current.bytes.length) return;
+  if (knownOf(current.hash, context.seen.get(realPath)).shown.length > 0) return;
+  throw new ToolError(`${name} is a PDF, whose byte offsets this edit would break. Make it anew from its source.`);
 }
 
 export interface Outcome {

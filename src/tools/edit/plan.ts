@@ -4,11 +4,11 @@ import { ALL_LINES, seenRecord } from '../../conversation/seen.ts';
 import { withoutMark } from '../../platform/encoding/detect.ts';
 import { ToolError, type ToolContext, type ToolResult } from '../common/types.ts';
 import { utf8File } from '../files/encoding.ts';
-import { isPdf } from '../files/formats.ts';
 import { toPlain } from '../files/lines.ts';
 import { notFound } from '../files/not-found.ts';
 import type { OpenFile } from '../files/open-file.ts';
 import {
+  assertOffsetsKept,
   assertSound,
   assertWellFormed,
   openToChange,
@@ -84,10 +84,7 @@ export async function planEdit(request: EditRequest, context: ToolContext): Prom
   const { after, notes, isQuoted, isExact } = await applySteps(name, before, steps, request.symbol, known.firstMoved);
   if (after.text === before.text) throw new ToolError(`${name} already has this text, so nothing was changed.`);
   assertSound(name, before, after);
-  // One that is all ASCII opens as text, but the model was shown only the words on its pages.
-  if (isPdf(before.bytes) && known.shown.length === 0 && after.bytes.length !== before.bytes.length) {
-    throw new ToolError(`${name} is a PDF, whose byte offsets this edit would break. Make it anew from its source.`);
-  }
+  assertOffsetsKept(file, after, context);
   if (!isQuoted) assertNoneUnseen(name, before.plain, after.plain, known.shown, context.outputLimit);
   const outcome = outcomeOf(name, file, after, notes, context);
   const { display } = outcome;

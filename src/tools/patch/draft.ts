@@ -1,9 +1,10 @@
 // The files as a patch leaves them, section by section. Nothing is saved here.
 import { basename, dirname, join } from 'node:path';
 import { isRespelling, statOf } from '../../platform/changes/content.ts';
+import { linksOnTheWay, placeOf } from '../../platform/links.ts';
 import { absolutePath, realPathOf, shortPath } from '../../platform/paths.ts';
 import { ToolError, type ToolContext } from '../common/types.ts';
-import { openToChange, withReplacements } from '../edit/change.ts';
+import { assertOffsetsKept, openToChange, withReplacements } from '../edit/change.ts';
 import { assertWritable } from '../edit/save.ts';
 import { assertFresh } from '../edit/staleness.ts';
 import { utf8File, type TextFile } from '../files/encoding.ts';
@@ -33,6 +34,8 @@ export class Draft {
   private readonly byPath = new Map<string, Entry>();
   /** The absolute paths that sections have deleted or updated, as they spelt them. */
   private readonly spelt = new Set<string>();
+  /** Their names, by where they really are. */
+  private readonly deletedLinks = new Map<string, string>();
 
   constructor(private readonly context: ToolContext) {}
 
@@ -40,10 +43,24 @@ export class Draft {
     return [...this.byPath.values()];
   }
 
-  apply(section: Section): Promise<void> {
+  async apply(section: Section): Promise<void> {
+    await this.assertReachable(section.path);
+    if (section.action === 'update' && section.moveTo !== undefined) await this.assertReachable(section.moveTo);
     if (section.action === 'add') return this.add(section.path, section.text);
     this.spelt.add(absolutePath(section.path, this.context.host));
     return section.action === 'delete' ? this.delete(section.path) : this.update(section);
+  }
+
+  /** Paths are resolved on disk, where a link that an earlier section deletes still leads somewhere. */
+  private async assertReachable(typed: string): Promise<void> {
+    if (this.deletedLinks.size === 0) return;
+    for (const link of await linksOnTheWay(meantPath(typed, this.context.host))) {
+      const name = this.deletedLinks.get(link);
+      if (name)
+        throw refusal(
+          `${typed} is reached by the link ${name}, which an earlier section deletes. Delete it in one patch, and add it in the next.`,
+        );
+    }
   }
 
   private entryOf(file: OpenFile): Entry {
@@ -82,6 +99,7 @@ export class Draft {
     if (isLink({ path })) {
       // What it leads to is not opened, and may be a folder.
       const link = { path, realPath: await realPathOf(path), name: shortPath(path, host.cwd), isUnsaved: false };
+      this.deletedLinks.set(await placeOf(path), link.name);
       return void this.byPath.set(path, { file: link, text: null, origin: link, notes: [] });
     }
     const file = await openFile(typed, this.context);
@@ -105,6 +123,7 @@ export class Draft {
       : undefined;
     const { replacements, notes } = inCells ?? placeChunks(name, plain, chunks);
     entry.text = await withReplacements(name, entry.text, replacements);
+    assertOffsetsKept(entry.origin, entry.text, context);
     entry.notes.push(...notes);
     if (moveTo === undefined) return;
     if ([file.path, absolutePath(path, context.host)].includes(absolutePath(moveTo, context.host))) return;

@@ -33,10 +33,12 @@ export async function planPatch(input: string, context: ToolContext): Promise<Pa
   const movedAway = new Set(
     entries.flatMap(({ file, origin, text }) => (text && origin !== file ? origin.realPath : [])),
   );
+  // A deleted link has the real path of what it leads to, and no stats.
+  const isMovedAway = ({ realPath, stats }: OpenFile) => stats !== undefined && movedAway.has(realPath);
   const items = entries.flatMap((entry) => {
     const { file, text } = entry;
     // A file that another is moved onto is lost as much as one whose place stays empty.
-    const isLost = !movedAway.has(file.realPath) && (!text || (isMoved(entry) && file.stats !== undefined));
+    const isLost = !isMovedAway(file) && (!text || (isMoved(entry) && file.stats !== undefined));
     return [...(isLost ? [deletionOf(file)] : []), ...(text ? [itemOf(entry, text, context)] : [])];
   });
   const diffs = items.map(({ display }) => display);

@@ -84,8 +84,9 @@ describe('a PDF', () => {
   });
 
   test('is not edited as the text that it was shown as, unless the model wrote it', async () => {
-    const { world, read, edit, write } = setUp({ f: pdfOf(['First']) });
+    const { world, read, edit, write, patch } = setUp({ f: pdfOf(['First']) });
     await read('f');
+    await expect(patch('*** Update File: f\n-endstream\n+ endstream')).rejects.toThrow('byte offsets');
     await expect(edit('f', 'First', 'The first')).rejects.toThrow('byte offsets');
     expect(world.bytes('f')).toEqual(pdfOf(['First']));
     await write('own', pdfOf(['First']).toString());
