@@ -4,7 +4,7 @@ import { linesInStrings } from '../code/strings.ts';
 import type { Definition } from '../code/types.ts';
 import { escapeRegex } from '../../platform/text.ts';
 import { lineAt, lineStart } from '../files/lines.ts';
-import { heirsOf, withExport } from './heirs.ts';
+import { successionOf, withExport } from './heirs.ts';
 import { indentOf, reindenter } from './reindent.ts';
 import type { Replacement } from './types.ts';
 
@@ -27,12 +27,15 @@ export async function fitDefinition(
   const commentsOf = (code: string) => comments.exec(code)?.[0] ?? '';
   const isDecorated = (code: string) => new RegExp(`^${decorator}`).test(code);
 
-  const heirs = await heirsOf(language, text, definition, fitted);
-  const whole = withExport(fitted, text.slice(codeStart, definition.end), heirs, commentsOf(fitted).length);
+  const succession = await successionOf(language, text, definition, fitted);
+  const [heir] = succession.heirs;
+  const exported = (part: string) =>
+    withExport(part, text.slice(codeStart, definition.end), succession, commentsOf(part).length);
+  const whole = exported(fitted);
   // A helper or an import before the heir goes before the old lead too. Comments or decorators alone are its own.
-  const before = fitted.slice(0, heirs[0]?.start ?? 0);
+  const before = heir ? exported(fitted.slice(0, heir.start)) : '';
   const code = before.slice(commentsOf(before).length);
-  const ahead = code === '' || (heirs[0]?.isFirst && isDecorated(code)) ? '' : before;
+  const ahead = code === '' || (heir?.isFirst && isDecorated(code)) ? '' : before;
   const ownComments = commentsOf(whole.slice(ahead.length));
   const rest = whole.slice(ahead.length + ownComments.length);
   const hasDecorators = isDecorated(rest);

@@ -204,7 +204,53 @@ describe('editing', () => {
       'class A:\n    @staticmethod\n    def g():\n        pass\n\n    @property\n    def f(self):\n        g()\n',
     ],
     ['a.py', '@a\ndef f(): pass\n', 'f', 'import os\ndef g(): go()', 'import os\n@a\ndef g(): go()\n'],
-    ['a.py', '@a\ndef f(): pass\n', 'f', 'def h(): 1\n@b\ndef g(): 2', 'def h(): 1\n@b\ndef g(): 2\n'],
+    ['a.py', '@a\ndef f(): pass\n', 'f', 'def h(): 1\n@a(1)\ndef g(): 2', 'def h(): 1\n@a(1)\ndef g(): 2\n'],
+    ['a.py', '@a\ndef f(): pass\n', 'f', '@b\ndef h(): 1\n@c\ndef g(): 2', '@b\ndef h(): 1\n@c\ndef g(): 2\n'],
+    [
+      'A.java',
+      'class A {\n  @T void f(int a) {}\n}\n',
+      'f',
+      'void f() {}\nvoid f(int a) { g(); }',
+      'class A {\n  void f() {}\n  @T void f(int a) { g(); }\n}\n',
+    ],
+    ['a.rs', '#[derive(B)]\nstruct A;\n', 'A', 'impl A {}\nstruct A(u8);', 'impl A {}\n#[derive(B)]\nstruct A(u8);\n'],
+    [
+      'a.ts',
+      '/** Doc. */\nexport function f(a) {}\n',
+      'f',
+      'function f(a: 2): 2;\nfunction f(a) {}',
+      '/** Doc. */\nexport function f(a: 2): 2;\nexport function f(a) {}\n',
+    ],
+    [
+      'a.ts',
+      '/** Doc. */\nexport function f(a) {}\n',
+      'f',
+      'function f() {}\nfunction f(a) { g() }',
+      '/** Doc. */\nexport function f() {}\nexport function f(a) { g() }\n',
+    ],
+    [
+      'a.ts',
+      '@D\nexport class A {}\n',
+      'A',
+      'interface A {}\nclass A {}',
+      'export interface A {}\n@D\nexport class A {}\n',
+    ],
+    [
+      'a.ts',
+      '// Doc.\nexport default function A() {}\n',
+      'A',
+      'type P = 1;\nconst B = 1;\nexport default B;',
+      'type P = 1;\n// Doc.\nconst B = 1;\nexport default B;\n',
+    ],
+    ['a.js', 'export function f() {}\n', 'f', 'let a;\nlet b;\nexport { a, b };', 'let a;\nlet b;\nexport { a, b };\n'],
+    ['a.js', 'export let f;\n', 'f', 'let f = `\nexport { f }\n`;', 'export let f = `\nexport { f }\n`;\n'],
+    [
+      'a.ts',
+      'namespace N {\n  export let f;\n}\n',
+      'f',
+      'let h;\nexport let g;',
+      'namespace N {\n  let h;\n  export let g;\n}\n',
+    ],
     [
       'A.java',
       'class A {\n  /** Doc. */\n  @Override void f() {}\n}\n',
@@ -289,8 +335,12 @@ describe('editing', () => {
   });
 
   test.each([
-    ['a.py', '@login_required\ndef a(): pass\n', 'def b(): pass\ndef c(): pass', /which gets its decorators\./],
-    ['a.js', 'export function a() {}\n', 'function b() {}\nfunction c() {}', /which gets its export\./],
+    ['a.py', '@login_required\ndef a(): pass\n', 'def b(): pass\ndef c(): pass', /gets the old decorators\./],
+    ['a.py', '@login_required\ndef a(): pass\n', '@cache\ndef b(): pass\ndef c(): pass', /gets the old decorators\./],
+    ['A.java', 'class A {\n  @T void a(int x) {}\n}\n', 'void a() {}\nvoid a(long x) {}', /gets the old decorators\./],
+    ['a.ts', 'export function a() {}\n', 'export type T = 1;\nfunction b() {}', /gets the old export\./],
+    ['a.js', 'export default function a() {}\n', 'const N = 1;\nfunction () {}', /"export default …;"/],
+    ['a.js', 'export function a() {}\n', 'function b() {}\nfunction c() {}', /gets the old export\./],
     ['a.js', 'export default function a() {}\n', 'const a = () => 1;', /"export default a;"/],
   ])('%s %j: what leads a is not guessed onto %j', async (name, before, new_string, message) => {
     const { world, editWith } = await afterReading(name, before);
