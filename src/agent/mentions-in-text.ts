@@ -63,13 +63,18 @@ function resolve(text: string, host: Host): Mention {
   return { text: bare, ...part, lines: { first: Math.max(1, Math.min(from, to)), last: Math.max(1, from, to) } };
 }
 
+/** `@docs/说明` and `@report最终版.md` are files that are missing, and not `docs/` or `report` with words after them. */
+const isWithinName = (start: string, rest: string): boolean =>
+  /[\\/]$/.test(start)
+    ? /^\p{L}/u.test(rest)
+    : !/\.\w+$|[:#]L?\d/.test(start) && /^\p{L}[\p{L}\d_-]*\.[A-Za-z]/u.test(rest);
+
 /** The longest beginning of `text` that names something, or else all of it. */
 function resolveLongest(text: string, host: Host): Mention {
   const ends = [...text.matchAll(RUN_ON)].slice(0, MAX_RUN_ONS).map(({ index }) => index);
   for (const end of [text.length, ...ends.reverse()]) {
     const mention = resolve(text.slice(0, end), host);
-    // `@docs/说明.md` is a file that is missing, and not its folder.
-    if (mention.path && (end === text.length || !/[\\/]\p{L}/u.test(text.slice(end - 1, end + 1)))) return mention;
+    if (mention.path && !isWithinName(text.slice(0, end), text.slice(end))) return mention;
   }
   return { text };
 }

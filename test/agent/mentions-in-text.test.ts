@@ -29,6 +29,8 @@ test.each([
   ['@a.js,@in/b.js', ['a.js', 'in/b.js']],
   ['@a.js和@in/b.js、@in/。', ['a.js', 'in/b.js', 'in']],
   ['@in/说明.md josé@a.js', [undefined]],
+  ['@in最终版.md', [undefined]],
+  ['@in里的文件 @a.js和b.js', ['in', 'a.js']],
 ])('%s, without spaces', (typed, names) => {
   const world = new World({ 'a.js': '', 'in/b.js': '' });
   expect(mentionsIn(typed, world.host()).map(({ path }) => path)).toEqual(
