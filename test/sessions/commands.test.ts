@@ -169,6 +169,39 @@ test('ignored files come back out of a folder that was given an ignored name', a
   ]);
 });
 
+test.each([
+  'mv app app.bak; mkdir app',
+  'mkdir new.bak; mv app new.bak/',
+  'mv app old.bak/first',
+  'mv app/db old.bak/',
+])('an ignored file comes back after %s', async (step) => {
+  const setUp = `${IGNORED_DB}; mkdir old.bak; echo O > old.bak/o; printf 'db\\n*.bak' > .gitignore`;
+  const { send, command, files, original } = await project(setUp, [bash(step)]);
+  await send();
+  expect(await command('/undo')).not.toContain('removed it');
+  expect([original['app/db'], files()]).toEqual([expect.any(String), expect.objectContaining(original)]);
+});
+
+test.each([
+  [['mv a.db d.db', 'mv b.db d.db'], { 'b.db': 'BB\n' }],
+  [['mv a.db c.db', 'mv c.db d.db', 'mv b.db d.db'], { 'b.db': 'BB\n' }],
+  [['mv a.db c.db', 'mv c.db t.db; mv b.db c.db; mv t.db b.db'], { 'b.db': 'A\n', 'c.db': 'BB\n' }],
+])("after %j, no file is given another's name", async (steps, left) => {
+  const setUp = `echo A > a.db; echo BB > b.db; echo '*.db' > .gitignore`;
+  const { send, command, files } = await project(setUp, steps.map(bash));
+  await send();
+  expect(await command('/undo')).toMatch(/`a.db`, because it was moved to/);
+  expect(files()).toEqual({ '.gitignore': '*.db\n', ...left });
+});
+
+test('the other name of a removed hard link is not taken for where it went', async () => {
+  const setUp = `mkdir old.db; echo A > a.db; ln a.db old.db/a; echo '*.db' > .gitignore`;
+  const { send, command, files } = await project(setUp, [bash('rm a.db; cat old.db/a')]);
+  await send();
+  expect(await command('/undo')).toContain('`a.db`, because a command removed it');
+  expect(files()['old.db/a']).toBe('A\n');
+});
+
 test("the user's file is not moved back in the place of one that was moved", async () => {
   const { world, send, command, files } = await project(`echo D > a.db; echo '*.db' > .gitignore`, [
     bash('mv a.db old.db'),

@@ -1,11 +1,10 @@
 // Turns the differences that a command made into a record: what can be put back, what was renamed, and what is beyond undo.
 import { basename, dirname } from 'node:path';
 import { traitsOf } from '../../../platform/changes/content.ts';
-import { foldersDown } from '../../../platform/repository.ts';
 import type { Changes, FileChange, FileVersion, FolderChange, Missed, Move } from '../../records.ts';
 import { isUnchanged } from '../versions.ts';
+import { carriedOutOfSight } from './carried.ts';
 import { identityOf, isFolder, marksOf, type Difference, type Item } from './item.ts';
-import { itemAt } from './named-paths.ts';
 
 const MAX_MISSED = 500;
 /** The clock that dates files runs up to a tick behind. */
@@ -16,6 +15,8 @@ export interface CommandFacts {
   /** Keeps a copy. Undefined where it cannot. */
   keep: (item: Item) => FileVersion | undefined;
   isSpelledOut: (item: Item) => boolean;
+  /** The paths that the words of the command name now. */
+  named: () => string[];
 }
 
 const isLoss = ({ what }: Missed) => what === 'removed';
@@ -37,7 +38,8 @@ function findMoves(differences: readonly Difference[]): Map<string, Difference> 
   }
   const moves = new Map<string, Difference>();
   for (const { path, before, after } of gone.size > 0 ? differences : []) {
-    const source = !before && after && gone.get(identityOf(after));
+    // A rename onto a covered file is that file's change.
+    const source = (!before || before.why) && after && gone.get(identityOf(after));
     // Without a time of birth, the inode may be a new file's.
     if (!source || (!after.birthtimeMs && after.mtimeMs !== source.before?.mtimeMs)) continue;
     moves.set(path, source);
@@ -46,29 +48,8 @@ function findMoves(differences: readonly Difference[]): Map<string, Difference> 
   return moves;
 }
 
-/** What was not covered, and went with its folder to a name that is not looked into: `mv data data.bak`. */
-function carriedOutOfSight(differences: readonly Difference[]): Difference[] {
-  const unseen = new Map(
-    differences.flatMap(({ path, before, after }) =>
-      !before && after?.why && isFolder(after) ? [[identityOf(after), path]] : [],
-    ),
-  );
-  if (unseen.size === 0) return [];
-  const gone = differences.flatMap(({ path, before, after }) => (before && !after ? { path, before } : []));
-  const placeOf = new Map(gone.map(({ path, before }) => [path, unseen.get(identityOf(before))]));
-  const known = new Set(differences.map(({ path }) => path));
-  return gone.flatMap(({ path, before }) => {
-    const folder = before.why && foldersDown('', dirname(path)).findLast((one) => placeOf.get(one));
-    const place = folder && `${placeOf.get(folder)}${path.slice(folder.length)}`;
-    const after = place && !known.has(place) && itemAt(place);
-    return after && identityOf(after) === identityOf(before)
-      ? { path: place, after: { ...after, why: 'ignored' } }
-      : [];
-  });
-}
-
 export function changesOf(seen: readonly Difference[], facts: CommandFacts): Changes {
-  const differences = [...seen, ...carriedOutOfSight(seen)];
+  const differences = [...seen, ...carriedOutOfSight(seen, facts.named)];
   const { startedAt, keep, isSpelledOut } = facts;
   const [files, moves, missed, folders]: [FileChange[], Move[], Missed[], FolderChange[]] = [[], [], [], []];
   const sources = findMoves(differences);
@@ -94,6 +75,7 @@ export function changesOf(seen: readonly Difference[], facts: CommandFacts): Cha
     if (moved.has(difference)) continue;
     if (source?.before?.why) {
       moves.push({ from: source.path, to: path, ...(after && marksOf(after)) });
+      if (before?.why) miss(path, 'removed', before.why, before);
       miss(source.path, whatBecameOf(source.before, after), source.before.why, source.before);
     } else if (before?.why) {
       miss(path, difference.isStirred ? 'changed' : whatBecameOf(before, after), before.why, before);

@@ -165,7 +165,7 @@ export class CommandTracker {
     };
     const isSpelledOut = (item: Item) => run.spellsOut(item.size, () => tree.contentOf(item)?.bytes);
     this.options.record(run.session, {
-      ...changesOf(differences, { startedAt: run.startedAt, keep, isSpelledOut }),
+      ...changesOf(differences, { startedAt: run.startedAt, keep, isSpelledOut, named: () => run.namedNow() }),
       ...more,
     });
     if (isDamaged) this.discard();

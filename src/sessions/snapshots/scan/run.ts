@@ -73,6 +73,12 @@ export class Run {
     });
   }
 
+  /** What its words name in the project, as that is now. */
+  namedNow(): string[] {
+    const named = this.command ? namedIn(this.command, this.host) : [];
+    return named.flatMap(({ path }) => (isInside(this.host.cwd, path) ? path : []));
+  }
+
   gitChanges(): Changes['git'] {
     return this.git && gitChanges(this.git, gitStateOf(this.host.cwd));
   }

@@ -1,4 +1,5 @@
 // Works out what going back to an earlier record takes, and changes nothing.
+import type { Stats } from 'node:fs';
 import { statOf, type Content } from '../../../platform/changes/content.ts';
 import { hasLinkAbove, isTorn } from '../../../platform/changes/put.ts';
 import type { Host } from '../../../platform/host.ts';
@@ -75,8 +76,11 @@ export function planRestore(
   };
 }
 
-/** Whether the session itself changed what `move` moved, there or wherever it went next. That may give it a new inode. */
-export function wasChanged(plan: Plan, move: MoveStep): boolean {
+/** Whether `now` can be what `move` moved, with a new inode because the session changed it, there or wherever it went next. */
+export function wasRemade(plan: Plan, move: MoveStep, now: Stats): boolean {
+  // An older file came by a rename. But Windows gives a file the age of the one that it replaces.
+  const hasItsAge = process.platform === 'win32' && move.identity?.endsWith(`:${now.birthtimeMs}`);
+  if (move.identity && now.birthtimeMs > 0 && now.birthtimeMs < plan.since && !hasItsAge) return false;
   const places = [move.to];
   for (const { from, to } of plan.moves.slice(plan.moves.indexOf(move) + 1)) {
     const place = places.at(-1) ?? move.to;

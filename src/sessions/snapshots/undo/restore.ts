@@ -20,7 +20,7 @@ import { restoreFolders } from './folders.ts';
 import { LastCopies } from './last-copies.ts';
 import { listTheRest, TOO_LARGE, type Outcome } from './outcome.ts';
 import { currentContent } from './places.ts';
-import { holdsOwnWork, twinsOf, wasChanged, type Plan } from './plan.ts';
+import { holdsOwnWork, twinsOf, wasRemade, type Plan } from './plan.ts';
 
 /** Most of the time goes on waiting for the disk, which takes many writes as fast as one. */
 const AT_ONCE = 32;
@@ -190,7 +190,7 @@ class Restoration {
       if (!stats) throw new Error(`it was moved to ${name}, which is gone`);
       const isIt =
         identity === undefined ? marksOf(stats).size === size || size === undefined : identityOf(stats) === identity;
-      if (!isIt && !wasChanged(this.plan, move))
+      if (!isIt && !wasRemade(this.plan, move, stats))
         throw new Error(`it was moved to ${name}, where something else is now`);
       const isTaken = () => statOf(from) && !isRespelling(from, to);
       if (isTaken() && statOf(from)?.isDirectory() && !hasLinkAbove(from)) removeEmptyTree(from);
