@@ -29,6 +29,10 @@ function whatBecameOf(before: Item, after: Item | undefined): Missed['what'] | u
   return isSame ? undefined : 'changed';
 }
 
+/** A rename onto a covered file is that file's change, and another name of a hard link was there all along. */
+const canHaveArrived = (after: Item, before: Item | undefined): boolean =>
+  !before || (before.why !== undefined && before.why !== 'outside' && identityOf(before) !== identityOf(after));
+
 /** What was not covered and is now under another name, by that name. */
 function findMoves(differences: readonly Difference[]): Map<string, Difference> {
   const gone = new Map<string, Difference>();
@@ -38,8 +42,7 @@ function findMoves(differences: readonly Difference[]): Map<string, Difference> 
   }
   const moves = new Map<string, Difference>();
   for (const { path, before, after } of gone.size > 0 ? differences : []) {
-    // A rename onto a covered file is that file's change.
-    const source = (!before || before.why) && after && gone.get(identityOf(after));
+    const source = after && canHaveArrived(after, before) && gone.get(identityOf(after));
     // Without a time of birth, the inode may be a new file's.
     if (!source || (!after.birthtimeMs && after.mtimeMs !== source.before?.mtimeMs)) continue;
     moves.set(path, source);
