@@ -97,12 +97,14 @@ async function* run(binary: string, args: string[], cwd: string, { host, signal 
     const closed = once(child, 'close');
     // It is awaited below, unless the caller stops early.
     closed.catch(() => {});
-    yield* child.stdout as AsyncIterable<Buffer>;
+    // The pipe closes by itself. Closing it while Node shuts it down can crash Wine 8's server.
+    yield* child.stdout.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
     await closed;
   } catch (error) {
     throw signal.aborted ? error : new RipgrepFailed(messageOf(error));
   } finally {
     child?.kill();
+    child?.stdout.resume();
   }
   const { exitCode, signalCode } = child;
   if (exitCode === null || ![0, 1, 2].includes(exitCode))
