@@ -1,6 +1,7 @@
 // What undo makes of commands, with the system's reports of changes and without them.
-import { statSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { appendFileSync, statSync } from 'node:fs';
+import { setImmediate as nextRound } from 'node:timers/promises';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startAgent } from '../support/agent.ts';
 import { call, textOf, together } from '../support/model.ts';
 import { until } from '../support/world.ts';
@@ -270,4 +271,33 @@ test("a repository's own config gets no program run", async () => {
   ]);
   await send();
   expect([world.exists('b'), world.exists('../ran')]).toEqual([true, false]);
+});
+
+describe('the last look after a turn', () => {
+  test('finds a write that the system did not report', async () => {
+    const step = bash('ln a ../twin && echo more >> ../twin && rm ../twin');
+    const { send, command, files, original } = await project('echo 1 > a', [step], { isWatched: true });
+    await send();
+    expect(files().a).toBe('1\nmore\n');
+    await command('/undo');
+    expect(files()).toEqual(original);
+  });
+
+  test("leaves the user's saves alone, though they are dated within a command", async () => {
+    const { send, command, files, world, agent } = await project('echo 1 > mine', [bash('touch made; sleep 0.1')], {
+      isWatched: true,
+    });
+    // The clock leaps ahead of that of the files while the command runs.
+    const { now } = Date;
+    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + ('made' in files() ? 5000 : 0));
+    onTestFinished(() => clock.mockRestore());
+    await send();
+    let isSettled = false;
+    void agent.services.changes.settle().then(() => (isSettled = true));
+    for (; !isSettled; await nextRound()) appendFileSync(world.path('mine'), 'x');
+
+    const { mine } = files();
+    await command('/undo');
+    expect(files()).toEqual({ mine });
+  });
 });

@@ -97,7 +97,8 @@ export class CommandTracker {
       const { tree } = this;
       if (!tree?.watcher.isOn) return;
       await this.scan();
-      const found = await this.scan({ isThorough: true });
+      // Times alone will not do: those of files lag, so a save just after a command seems to be within it.
+      const found = await tree.watcher.unreported(await this.scan({ isThorough: true }));
       const unreported = found.filter(
         ({ before, after }) => before && before.ctimeMs !== after?.ctimeMs && isDuringRun(after?.ctimeMs),
       );

@@ -1,6 +1,7 @@
 // Learns from the system which names have changed, so that a scan need not look at the others.
 // Only Linux promises that a change is reported by the time that it is made, and only for its own disks.
 import { readFileSync, statfsSync, watch, type FSWatcher } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { setImmediate as nextRound } from 'node:timers/promises';
 import { fromRawName, raw } from '../../../platform/changes/raw-names.ts';
 import { codeOf } from '../../../platform/errors.ts';
@@ -25,6 +26,7 @@ export class Watcher {
   private readonly watches = new Map<string, FSWatcher>();
   private readonly localDevices = new Set<number>();
   private named = new Map<string, Set<string>>();
+  private taken: Map<string, Set<string>> | undefined;
   private events = 0;
   /** Once it is off, every scan looks at everything. */
   isOn: boolean;
@@ -79,7 +81,16 @@ export class Watcher {
     await this.hasNews();
     const { named, events } = this;
     [this.named, this.events] = [new Map<string, Set<string>>(), 0];
-    return this.isOn && events < this.maxEvents ? named : undefined;
+    this.taken = this.isOn && events < this.maxEvents ? named : undefined;
+    return this.taken;
+  }
+
+  /** Those of `changes` of which there was certainly no report, in the last `take` or since. */
+  async unreported<T extends { path: string }>(changes: T[]): Promise<T[]> {
+    await this.hasNews();
+    const { taken, named } = this;
+    if (!taken || this.events >= this.maxEvents) return [];
+    return changes.filter(({ path }) => ![taken, named].some((names) => names.get(dirname(path))?.has(basename(path))));
   }
 
   close(): void {
