@@ -191,6 +191,12 @@ describe('replace_all and edits', () => {
       'a a\r\nc\r\na\r\n',
       '+1 -1',
     ],
+    [
+      { old_string: 'b', new_string: 'bc', edits: [{ old_string: 'b', new_string: 'bc' }] },
+      'a a\r\nbc\r\na\r\n',
+      '+1 -1',
+    ],
+    [{ old_string: 'b', new_string: 'c', edits: [{ old_string: '', new_string: '' }] }, 'a a\r\nc\r\na\r\n', '+1 -1'],
     [{ old_string: '', new_string: '', edits: [{ old_string: 'b', new_string: 'c' }] }, 'a a\r\nc\r\na\r\n', '+1 -1'],
   ])('%j', async (args, after, size) => {
     const { world, editWith } = await withFile('a a\r\nb\r\na\r\n');

@@ -11,6 +11,7 @@ import { declaredEncoding } from '../../platform/encoding/declared-encoding.ts';
 import { encodingNote, type TextFile } from '../files/encoding.ts';
 import { isNotebook, isPdf } from '../files/formats.ts';
 import { toPlain } from '../files/lines.ts';
+import { notebookFlaw } from '../files/notebook.ts';
 import { openFile, type OpenFile } from '../files/open-file.ts';
 import { UTF8 } from '../../platform/encoding/unicode.ts';
 import { assertNoLineNumbers } from './line-numbers.ts';
@@ -62,8 +63,9 @@ export async function withReplacements(
 /** Refuses a change that would do harm which the model cannot have meant. */
 export function assertSound(name: string, before: TextFile, after: TextFile): void {
   assertNoPlaceholder(name, before.plain, after.plain);
-  if (isNotebook(name) && parseJson(after.plain) === undefined && parseJson(before.plain) !== undefined) {
-    throw new ToolError(`Nothing was written: ${name} would no longer be valid JSON, and no notebook could open it.`);
+  const flaw = isNotebook(name) && notebookFlaw(after.plain);
+  if (flaw && flaw !== notebookFlaw(before.plain) && parseJson(before.plain) !== undefined) {
+    throw new ToolError(`Nothing was written: ${name} would no longer ${flaw}, and no notebook could open it.`);
   }
 }
 

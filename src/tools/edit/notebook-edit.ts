@@ -1,23 +1,44 @@
 // A notebook is shown as cells, so that is where `old_string` is looked for. Only a changed cell's source is rewritten.
-import { findNodeAtLocation, parseTree, type Node } from 'jsonc-parser';
+import { findNodeAtLocation, parseTree, type JSONPath, type Node } from 'jsonc-parser';
 import { ToolError } from '../common/types.ts';
 import { splitLines, toPlain } from '../files/lines.ts';
-import { viewNotebook, type NotebookView } from '../files/notebook.ts';
-import { resolveWithin } from './resolve.ts';
-import type { Edit, Replacement, Step } from './types.ts';
+import { shownSources, viewNotebook, type NotebookView } from '../files/notebook.ts';
+import { resolveEdit, resolveWithin } from './resolve.ts';
+import type { Edit, Replacement, Span, Step } from './types.ts';
 
-/** Undefined where the step is for the JSON itself: the file is no notebook, or has `old_string` only outside its cells. */
-export function resolveInCells(json: string, step: Step): Edit | undefined {
+/** Whether it has JSON's own punctuation. A word, in quotes or not, may just as well be code that a cell once had. */
+const isJson = (quote: string) => quote.includes('"') && !/^"[^"\\]*"$/.test(quote);
+
+/**
+ * What no cell has is looked for in the notebook's metadata, and only a quote of JSON anywhere else: a short word also
+ * occurs in keys, tracebacks and base64. Undefined where the file is no notebook.
+ */
+export function resolveInNotebook(json: string, step: Step, firstMoved: number): Edit | undefined {
   const view = viewNotebook(json);
   if (!view) return undefined;
   const search = toPlain(step.old_string ?? '');
   if (search === '')
     throw new ToolError("A notebook's lines are not its file's. Give old_string, from within one cell.");
-  const isInCell = view.sources.some(({ start, end }) => view.text.slice(start, end).includes(search));
-  if (!isInCell && json.includes(search)) return undefined;
+  const isIn = (text: string, spans: Span[]) => spans.some(({ start, end }) => text.slice(start, end).includes(search));
+  const sources = search.includes(';base64,') ? view.sources : shownSources(view);
 
-  const { replacements, note } = resolveWithin(view.text, view.sources, step, Infinity, "any one cell's source");
+  if (!isIn(view.text, sources) && json.includes(search)) {
+    const note = "in the notebook's JSON, not in a cell";
+    if (isJson(search)) return { ...resolveEdit(json, step, firstMoved), note };
+    const values = valuesIn(nodeAt(parseTree(json), ['metadata']));
+    if (isIn(json, values)) return { ...resolveWithin(json, values, step, firstMoved, 'the metadata'), note };
+  }
+  const { replacements, note } = resolveWithin(view.text, sources, step, Infinity, "any one cell's source");
   return { replacements: rewriteCells(json, view, replacements), note };
+}
+
+const nodeAt = (tree: Node | undefined, path: JSONPath) => tree && findNodeAtLocation(tree, path);
+
+/** Where the strings and numbers below `node` are, without their keys. */
+function valuesIn(node: Node | undefined): Span[] {
+  if (!node) return [];
+  if (!node.children) return [{ start: node.offset, end: node.offset + node.length }];
+  return node.children.slice(node.type === 'property' ? 1 : 0).flatMap(valuesIn);
 }
 
 /** Carries replacements within the view's sources over to the JSON. */
@@ -25,7 +46,7 @@ export function rewriteCells(json: string, view: NotebookView, replacements: Rep
   const tree = parseTree(json);
   return view.sources.flatMap(({ start, end }, index): Replacement[] => {
     const own = replacements.filter((one) => one.start >= start && one.end <= end);
-    const node = tree && findNodeAtLocation(tree, ['cells', index, 'source']);
+    const node = nodeAt(tree, ['cells', index, 'source']);
     if (own.length === 0 || !node) return [];
     let source = view.text.slice(start, end);
     for (const one of own.toReversed())

@@ -11,8 +11,9 @@ import type { Edit, EditRequest, Span, Step } from './types.ts';
 
 const MATCH_TIMEOUT_MS = 10_000;
 
-/** Some models fill in every argument, so one that is empty asks for nothing. */
-export function stepsOf({ edits = [], file_path: _path, symbol, ...single }: EditRequest): Step[] {
+/** Some models fill in every argument, so one that is empty asks for nothing, and an edit given in both forms is one edit. */
+export function stepsOf({ edits: given = [], file_path: _path, symbol, ...single }: EditRequest): Step[] {
+  const edits = given.filter((step) => step.old_string || step.new_string);
   const { old_string: search, new_string: replacement, start_line: line } = single;
   const hasSingle = edits.length === 0 || Boolean(search || replacement);
   if (hasSingle && replacement === undefined) throw new ToolError('Give new_string, or a list of edits.');
@@ -20,8 +21,10 @@ export function stepsOf({ edits = [], file_path: _path, symbol, ...single }: Edi
     throw new ToolError('start_line and expected_replacements do not apply to a list of edits. Leave them out.');
   }
   if (symbol && line && !search) throw new ToolError('Give symbol or a range of lines to replace, not both.');
-  const listed = edits.map((step) => ({ ...step, replace_all: step.replace_all ?? single.replace_all }));
-  const steps = hasSingle ? [{ ...single, new_string: replacement ?? '' }, ...listed] : listed;
+  const listed = edits.map((step): Step => ({ ...step, replace_all: step.replace_all ?? single.replace_all }));
+  const own = { ...single, new_string: replacement ?? '' };
+  const twin = listed.findIndex((step) => step.old_string === search && step.new_string === replacement);
+  const steps = twin >= 0 ? listed.with(twin, { ...own, ...listed[twin] }) : hasSingle ? [own, ...listed] : listed;
   if (steps.length > 1 && steps.some((step) => !step.old_string)) {
     throw new ToolError('Each of several edits needs an old_string, so nothing was changed.');
   }
@@ -59,7 +62,7 @@ export async function applySteps(
   let [after, replaced] = [before, 0];
 
   const resolve = (text: string, step: Step): Edit => {
-    if (!target) return cells?.resolveInCells(text, step) ?? resolveEdit(text, step, firstMoved);
+    if (!target) return cells?.resolveInNotebook(text, step, firstMoved) ?? resolveEdit(text, step, firstMoved);
     const scope: Span = { start: target.start, end: target.end + text.length - before.plain.length };
     return resolveWithin(text, [scope], step, firstMoved, target.name);
   };

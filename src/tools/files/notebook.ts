@@ -6,6 +6,13 @@ import { toPlain } from './lines.ts';
 
 const MAX_OUTPUT_LENGTH = 2000;
 const DATA_URL = /(data:[\w/+.-]+;base64,)[A-Za-z\d+/=]{200,}/g;
+/** Each type of output, and the key that holds its content. */
+const OUTPUT_KEYS = new Map<unknown, string>([
+  ['stream', 'text'],
+  ['display_data', 'data'],
+  ['execute_result', 'data'],
+  ['error', 'traceback'],
+]);
 
 export interface NotebookView {
   /** Plain text. */
@@ -55,3 +62,25 @@ export const withoutBase64 = (text: string): string =>
     DATA_URL,
     (whole, opening: string) => `${opening}… [${count(whole.length - opening.length, 'more character')}]`,
   );
+
+/** The cells' sources, parted where base64 is left out. */
+export const shownSources = ({ text, sources }: NotebookView): Span[] =>
+  sources.flatMap(({ start, end }) => {
+    const spans = [{ start, end }];
+    for (const { 0: whole, 1: opening = '', index } of text.slice(start, end).matchAll(DATA_URL)) {
+      const from = spans.pop()?.start ?? start;
+      spans.push({ start: from, end: start + index + opening.length }, { start: start + index + whole.length, end });
+    }
+    return spans;
+  });
+
+/** What keeps a notebook from being opened or run, if anything does. */
+export function notebookFlaw(json: string): string | undefined {
+  const notebook = parseJson(json);
+  if (notebook === undefined) return 'be valid JSON';
+  if (!isObject(notebook) || !Array.isArray(notebook.cells)) return 'have a list of cells';
+  const isOutput = (output: unknown) => isObject(output) && (OUTPUT_KEYS.get(output.output_type) ?? '') in output;
+  const isCell = (cell: unknown) =>
+    isObject(cell) && 'cell_type' in cell && 'source' in cell && [cell.outputs ?? []].flat().every(isOutput);
+  return notebook.cells.every(isCell) ? undefined : 'have the keys that each cell and output needs';
+}

@@ -59,6 +59,34 @@ describe('a notebook', () => {
   });
 
   test.each([
+    ['UJ', 'xy', "any one cell's source"],
+    ['data', 'dataset', "any one cell's source", BEFORE.replace('data:image', 'image')],
+    ['"text"', '"body"', "any one cell's source"],
+    ['ValueError', 'KeyError', "any one cell's source"],
+    ['kernel', 'core', "any one cell's source"],
+    ['"data":', '"dataset":', 'keys that each cell and output needs'],
+    ['"cells":', '"rows":', 'a list of cells'],
+  ])('keeps its keys, outputs and base64 when %s is to become %s', async (from, to, refusal, before = BEFORE) => {
+    const { world, read, edit } = setUp({ 'a.ipynb': before });
+    await read('a.ipynb');
+    await expect(edit('a.ipynb', from, to, { replace_all: true })).rejects.toThrow(refusal);
+    expect(world.read('a.ipynb')).toBe(before);
+  });
+
+  test.each([
+    ['python3', 'julia', true],
+    ['"kernel": "python3"', '"kernel": "julia"', true],
+    ['print(\\"x\\")', 'print(\\"y\\")', true],
+    ['![](data', '![plot](data', false],
+    [`(data:image/png;base64,${picture})`, '(plot.png)', false],
+  ])('says whether edit %# was changed in its JSON', async (from, to, isInJson) => {
+    const { world, read, edit } = setUp({ 'a.ipynb': BEFORE });
+    await read('a.ipynb');
+    const { text } = await edit('a.ipynb', from, to);
+    expect([world.read('a.ipynb'), text.includes('not in a cell')]).toEqual([BEFORE.replace(from, to), isInJson]);
+  });
+
+  test.each([
     [' --- cell 2: code ---\n-x = 1\n+x = 2', ['x = 2\n', 'print("x")']],
     [' print("x")\n+end()', ['x = 1\n', 'print("x")\n', 'end()']],
     ['-print("x")', ['x = 1']],
