@@ -1,5 +1,6 @@
 // Where a definition begins and ends, and whether that can be trusted.
 import type { Node } from 'web-tree-sitter';
+import type { Span } from '../edit/types.ts';
 import type { Language } from './languages.ts';
 import type { Definition, Extent } from './types.ts';
 
@@ -7,7 +8,9 @@ import type { Definition, Extent } from './types.ts';
 const HEADER =
   /^#!|^\/[/*]!|coding[:=]|copyright|©|licen[cs]e|spdx|@(ts-nocheck|flow|file|jsx)|eslint-disable\b(?!-)|go:build|frozen_string|<reference|-\*-|pylint:|ruff:|mypy:/i;
 const HEADER_ROWS = 2;
-/** How many characters before a definition are looked at for a blank line. */
+/** A line of code that no decorator ends with, and then a blank one. */
+const SET_OFF = /\n[^\n/@]*[^\s)\]][ \t]*\n(?:[ \t]*\n)+[ \t]*$/;
+/** How many characters before a definition are looked at for that. */
 const NEAR = 80;
 
 const isComment = ({ type }: Node) => type.endsWith('comment');
@@ -17,8 +20,8 @@ export function extentOf(node: Node, language: Language, text: string): Extent {
   const leads = (other: Node) => isComment(other) || language.decorators.includes(other.type);
   // Each step through the tree is a call into WebAssembly, so the text is asked first whether anything can lead.
   const { startIndex, endIndex } = whole;
-  const followsBlank = /\n[ \t]*\n[ \t]*$/.test(text.slice(Math.max(0, startIndex - NEAR), startIndex));
-  const above = followsBlank ? [] : withoutHeader(nodesAbove(whole, leads, text));
+  const isSetOff = SET_OFF.test(text.slice(Math.max(0, startIndex - NEAR), startIndex));
+  const above = isSetOff ? [] : withoutHeader(nodesAbove(whole, leads, text));
   const inside: Node[] = [];
   const codeStart = /\w/.test(text.charAt(startIndex)) ? startIndex : (firstToken(whole, leads, inside) ?? startIndex);
   const first = above[0] ?? whole;
@@ -26,7 +29,7 @@ export function extentOf(node: Node, language: Language, text: string): Extent {
   const endsInNewline = text[endIndex - 1] === '\n';
   return {
     start: first.startIndex,
-    lead: [...above, ...inside].map((one) => ({ text: one.text.trimEnd(), isComment: isComment(one) })),
+    lead: leadOf([...above, ...inside], text),
     codeStart,
     end: endIndex - Number(endsInNewline),
     firstLine: first.startPosition.row + 1,
@@ -52,18 +55,37 @@ function withWrappers(node: Node, language: Language): Node {
   return withWrappers(parent, language);
 }
 
-/** The nodes that stand right above `node`, each on lines of its own. */
-function nodesAbove(node: Node, belongs: (node: Node) => boolean, text: string): Node[] {
+/** A comment on a decorator's line is part of that decorator. */
+function leadOf(nodes: Node[], text: string): Extent['lead'] {
+  const parts: (Span & { isComment: boolean })[] = [];
+  for (const node of nodes) {
+    const { startIndex: start, endIndex: end } = node;
+    const last = parts.at(-1);
+    const isRemark = last && !last.isComment && isComment(node) && !text.slice(last.end - 1, start).includes('\n');
+    if (isRemark) last.end = end;
+    else parts.push({ start, end, isComment: isComment(node) });
+  }
+  return parts.map(({ start, end, isComment }) => ({ text: text.slice(start, end).trimEnd(), isComment }));
+}
+
+/**
+ * What leads `node` from outside it. A decorator does however it is laid out, and so does all that follows it.
+ * A comment above those does only if it has its lines to itself, with no blank one below.
+ */
+function nodesAbove(node: Node, leads: (node: Node) => boolean, text: string): Node[] {
   const found: Node[] = [];
+  let kept = 0;
   for (let first = node; ;) {
     const above =
       first.previousNamedSibling ??
       (first.parent?.startIndex === first.startIndex ? first.parent.previousNamedSibling : null);
-    if (!above || !belongs(above)) return found.reverse();
-    const gap = text.slice(above.endIndex - 1, first.startIndex);
-    if (before(above, text).trim() !== '' || /\n\s*\n|.\s*\S/s.test(gap)) return found.reverse();
+    if (!above || !leads(above) || text.slice(above.endIndex, first.startIndex).trim() !== '') break;
+    const isAttached =
+      before(above, text).trim() === '' && !/\n\s*\n/.test(text.slice(above.endIndex - 1, first.startIndex));
+    if (!isComment(above) || (isAttached && kept === found.length)) kept = found.length + 1;
     found.push((first = above));
   }
+  return found.slice(0, kept).reverse();
 }
 
 /** What its line has before it. */

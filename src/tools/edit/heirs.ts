@@ -28,10 +28,11 @@ const TYPE_EXPORT = /^export (type|interface)\b/;
 const DECLARATION = /^(abstract|async|class|function|const|let|var|interface|type|enum|namespace|declare)\b/;
 const NEVER_DEFAULT = /^(const|let|var|type|enum|namespace|declare)\s/;
 
-/** By name, without their arguments. */
+/** By name, without their arguments or remarks. */
 const decoratorsOf = ({ lead }: Definition) =>
-  lead.flatMap(({ text, isComment }) => (isComment ? [] : text.replace(/\(.*/s, '')));
+  lead.flatMap(({ text, isComment }) => (isComment ? [] : text.replace(/(\(|\s*\/[/*]|\s+#).*/s, '')));
 const isDecorated = (definition: Definition) => decoratorsOf(definition).length > 0;
+const isFunction = ({ signature }: Definition) => signature.includes('(');
 const wordFor = ({ name }: Pick<Heir, 'name'>) => `(?<![\\w$])${escapeRegex(name.replace(/.*\./, ''))}(?![\\w$])`;
 
 const unclear = (what: string) =>
@@ -58,17 +59,21 @@ function amongNamesakes(namesakes: Definition[], old: Definition): Definition | 
   return same ?? byDecorators(namesakes, old);
 }
 
-/** A helper may have decorators too, so only one that `old` had marks the heir. */
+/** A new neighbour may share a decorator with `old`. So while a bare one could be meant, only all of them mark the heir. */
 function byDecorators(sent: Definition[], old: Definition): Definition | undefined {
-  const marked = sent.find((one) => decoratorsOf(one).some((name) => decoratorsOf(old).includes(name)));
+  const isOn = (one: Definition) => (name: string) => decoratorsOf(one).includes(name);
+  const marked = sent.find((one) => decoratorsOf(old).every(isOn(one)));
   if (!marked && !sent.every(isDecorated)) throw unclear('decorators');
-  return marked ?? sent[0];
+  return marked ?? sent.find((one) => decoratorsOf(old).some(isOn(one))) ?? sent[0];
 }
 
-/** The one that an export names first. Only a comment depends on it. */
-function byExport(sent: Definition[], exports: string[]): Definition | undefined {
+/** The one that an export names first. An exported value does not stand for a function while a bare function could. */
+function byExport(sent: Definition[], exports: string[], old: Definition): Definition | undefined {
   const placeOf = (one: Definition) => exports.join('\n').search(new RegExp(wordFor(one)));
-  return sent.filter((one) => placeOf(one) >= 0).sort((a, b) => placeOf(a) - placeOf(b))[0] ?? sent[0];
+  const named = sent.filter((one) => placeOf(one) >= 0).sort((a, b) => placeOf(a) - placeOf(b));
+  if (named.length === 0 || !isFunction(old) || !sent.some(isFunction)) return named[0] ?? sent[0];
+  if (!named.some(isFunction)) throw unclear('export');
+  return named.find(isFunction);
 }
 
 export async function successionOf(
@@ -95,12 +100,13 @@ export async function successionOf(
   const isAlone = new Set(sent.map(({ name }) => name)).size <= 1;
   const namesakes = isAlone ? sent : sent.filter(({ name }) => name === old.name);
   const isRenamed = !isAlone && namesakes.length === 0;
-  if (isRenamed && exported && exports.length === 0) throw unclear('export');
+  const likeOld = exports.filter((line) => !isDefault || /^export default\b|\bas default\b/.test(line));
+  if (isRenamed && exported && likeOld.length === 0) throw unclear('export');
   const heir = !isRenamed
     ? amongNamesakes(namesakes, old)
     : isDecorated(old)
       ? byDecorators(sent, old)
-      : byExport(sent, exports);
+      : byExport(sent, exported ? likeOld : [], old);
 
   const listed = `^\\s*export\\s*(\\{[^}]*${wordFor(old)}${isDefault ? '|default\\b' : ''})`;
   const overloads = sent.filter((one) => one !== heir && one.name === heir?.name);

@@ -5,6 +5,7 @@ import type { Definition } from '../code/types.ts';
 import { ToolError } from '../common/types.ts';
 import { lineEnd, lineStart } from '../files/lines.ts';
 import { deleteLines } from './loose-edit.ts';
+import { replaceOverloaded, withOverloads } from './overloads.ts';
 import type { Edit, Replacement, Span } from './types.ts';
 
 const DOUBTS = {
@@ -32,24 +33,15 @@ export async function replaceSymbol(file: string, text: string, symbol: string, 
     );
   }
   const body = replacement.replace(/^\s*\n/, '').trimEnd();
-  const hasOverloads = body === '' || /^[^{=]*\)[^{]*;\n/.test(body.replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, ''));
-  const definition = hasOverloads ? withOverloads(found, definitions, text) : found;
-  if (body === '') return { replacements: [removal(text, definition)], note: `removed ${name}` };
+  const whole = withOverloads(found, definitions, text);
+  if (body === '') return { replacements: [removal(text, whole)], note: `removed ${name}` };
   const language = languageOf(file);
-  const whole = language
-    ? await (await import('./fit-definition.ts')).fitDefinition(language, text, definition, body)
-    : { start: definition.start, end: definition.end, text: body };
-  return { replacements: [whole], note: `replaced ${name}` };
-}
-
-/** From the first of the signatures that stand right above it. */
-function withOverloads(definition: Definition, all: Definition[], text: string): Definition {
-  const above = all.findLast(({ end }) => end <= definition.start);
-  const isOverload =
-    above?.isSecondary && above.name === definition.name && /^[\s;]*$/.test(text.slice(above.end, definition.start));
-  return isOverload && text.slice(above.end - 1, above.end + 1).includes(';')
-    ? { ...withOverloads(above, all, text), end: definition.end }
-    : definition;
+  const fit = async (definition: Definition): Promise<Replacement> =>
+    language
+      ? (await import('./fit-definition.ts')).fitDefinition(language, text, definition, body)
+      : { start: definition.start, end: definition.end, text: body };
+  const fitted = await (whole === found ? fit(found) : replaceOverloaded(file, text, { old: found, whole }, fit));
+  return { replacements: [fitted], note: `replaced ${name}` };
 }
 
 function removal(text: string, { start, end }: Definition): Replacement {

@@ -4,6 +4,7 @@ import { setUp } from '../file-tools.ts';
 import { SAMPLES } from './samples.ts';
 
 const SHOP = SAMPLES['a.ts'][0];
+const OVERLOADED = '/** Doc. */\nexport function f(a: 1): 1;\nexport function f(a: 2): 2;\nexport function f(a) {}\n';
 
 async function afterReading(name, text) {
   const tools = setUp({ [name]: text });
@@ -306,6 +307,62 @@ describe('editing', () => {
       'const A = () => 1;\nexport default memo(A);',
       'const A = () => 1;\nexport default memo(A);\n',
     ],
+    ['a.rs', 'use a;\n\n#[cfg(windows)] // Why.\nfn f() {}\nfn g() {}\n', 'f', '', 'use a;\n\nfn g() {}\n'],
+    ['a.rs', 'use a;\n// Doc.\n#[a]\n\n// More.\n\nfn f() {}\nfn g() {}\n', 'f', '', 'use a;\nfn g() {}\n'],
+    ['a.rs', 'use a; // Of a.\n#[b]\nfn f() {}\n', 'f', '', 'use a; // Of a.\n'],
+    ['a.rs', 'use a;\n// Apart.\n\n#[b]\nfn f() {}\n', 'f', '', 'use a;\n// Apart.\n\n'],
+    [
+      'a.rs',
+      'use a;\n#[a] // Why.\nfn f() {}\n',
+      'f',
+      '/// Doc.\nfn f() {}',
+      'use a;\n/// Doc.\n#[a] // Why.\nfn f() {}\n',
+    ],
+    ['a.ts', 'class C {\n  @A() // Why.\n  @B()\n  f() {}\n  g() {}\n}\n', 'f', '', 'class C {\n  g() {}\n}\n'],
+    ['a.ts', 'class C {\n  @A()\n\n  f() {}\n}\n', 'f', '@A()\nf(a) {}', 'class C {\n  @A()\n  f(a) {}\n}\n'],
+    [
+      'a.ts',
+      'class C {\n  @A() @B() // Why.\n  f() {}\n}\n',
+      'f',
+      'h() {}\nf(a) {}',
+      'class C {\n  h() {}\n  @A() @B() // Why.\n  f(a) {}\n}\n',
+    ],
+    [
+      'a.ts',
+      '// Doc.\nexport function f() {}\n',
+      'f',
+      'export const N = 1;\nexport function g() {}',
+      'export const N = 1;\n// Doc.\nexport function g() {}\n',
+    ],
+    [
+      'a.ts',
+      OVERLOADED,
+      'f',
+      'init();\nfunction h() {}\n\nfunction f(b) {}',
+      `init();\nfunction h() {}\n\n${OVERLOADED.replace('(a)', '(b)')}`,
+    ],
+    ['a.ts', OVERLOADED, 'f', 'function f(b) {}', OVERLOADED.replace('(a)', '(b)')],
+    [
+      'a.ts',
+      OVERLOADED,
+      'f',
+      'function f(a: { x: 1 }): 1;\nfunction f(b) {}',
+      '/** Doc. */\nexport function f(a: { x: 1 }): 1;\nexport function f(b) {}\n',
+    ],
+    [
+      'a.ts',
+      OVERLOADED,
+      'f',
+      'export function g(): 1;\nexport function g() {}',
+      '/** Doc. */\nexport function g(): 1;\nexport function g() {}\n',
+    ],
+    [
+      'a.ts',
+      'class C {\n  f(a: 1): 1;\n  f(a) {}\n}\n',
+      'f',
+      'h() {}\nf(b) {}',
+      'class C {\n  h() {}\n  f(a: 1): 1;\n  f(b) {}\n}\n',
+    ],
     ['a.c', '#define A 1\nint b;\n', 'A', '#define A 2\n', '#define A 2\nint b;\n'],
     ['a.md', '# A\nold\n## B\nb\n\n# C\n', 'A', '# A\nnew\n', '# A\nnew\n\n# C\n'],
   ])('%s %j: %s becomes %j', async (name, before, symbol, new_string, after) => {
@@ -341,6 +398,14 @@ describe('editing', () => {
     ['a.ts', 'export function a() {}\n', 'export type T = 1;\nfunction b() {}', /gets the old export\./],
     ['a.js', 'export default function a() {}\n', 'const N = 1;\nfunction () {}', /"export default …;"/],
     ['a.js', 'export function a() {}\n', 'function b() {}\nfunction c() {}', /gets the old export\./],
+    ['a.js', 'export function a() {}\n', 'export const N = 1;\nfunction b() {}', /gets the old export\./],
+    ['a.js', 'export default function a() {}\n', 'export function b() {}\nfunction c() {}', /gets the old export\./],
+    [
+      'a.py',
+      '@route(1)\n@login\ndef a(): pass\n',
+      'def b(): pass\n@route(2)\ndef c(): pass',
+      /gets the old decorators\./,
+    ],
     ['a.js', 'export default function a() {}\n', 'const a = () => 1;', /"export default a;"/],
   ])('%s %j: what leads a is not guessed onto %j', async (name, before, new_string, message) => {
     const { world, editWith } = await afterReading(name, before);
