@@ -27,11 +27,11 @@ function load(name: string): Promise<Grammar> {
   return grammar;
 }
 
-/** Every offset stays the same. */
+/** Every offset and every line stays where it is. */
 const withStandIns = ({ standIns = {} }: Language, text: string): string =>
   Object.entries(standIns).reduce(
     (result, [pattern, standIn = '']) =>
-      result.replace(new RegExp(pattern, 'g'), (code) => standIn.padEnd(code.length)),
+      result.replace(new RegExp(pattern, 'g'), (code) => standIn + code.slice(standIn.length).replace(/[^\n]/g, ' ')),
     text,
   );
 

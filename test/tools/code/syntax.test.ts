@@ -25,6 +25,14 @@ test.each([
   ['a.rs', 'fn A(raw: Vec<u8>) {\n    g(&raw, &raw[1..], &raw.len(), &raw const X);\n}\n'],
   ['a.rs', 'unsafe extern "C" {\n    pub safe fn A(x: i32);\n    safe static B: i32;\n    unsafe static C: i32;\n}\n'],
   ['a.cpp', 'void A(Options o = {}, int n = {}) {\n}\n'],
+  ['a.cpp', 'class W {\n  Q_OBJECT\npublic slots:\n  void A() {}\nsignals:\n  void b();\n};\n'],
+  ['a.ts', 'function A() {\n  return db.$queryRaw<User[]>`SELECT 1` ?? sql<Array<Row>[]>`2`;\n}\n'],
+  ['a.tsx', 'function A() {\n  return styled(B)<{\n    on: { f: () => void };\n  }>`color: red;`;\n}\n'],
+  ['a.ts', 'function A() {\n  return [all.filter((i) => i<n[0]).map((x) =>`<b>${x[0]}</b>`), `${i<n[0]}>`];\n}\n'],
+  [
+    'A.cs',
+    'class C {\n  int?[] A() {\n    List<int>[] e = [];\n    G([], a ?? [], b ? [] : []);\n    return [];\n  }\n}\n',
+  ],
 ])('%s: %j derails the grammar, but is no error', async (name, source) => {
   const { world, write, read, editWith } = setUp();
   expect((await write(name, source)).text).toMatch(/^Created [^\n]*$/);
@@ -32,6 +40,11 @@ test.each([
   expect((await read(name, { outline: true })).text).toContain(signature);
   await editWith(name, { symbol: 'A', new_string: '' });
   expect(world.read(name)).not.toContain(signature);
+});
+
+test('an error below code that derails the grammar is told of at its own line', async () => {
+  const source = 'const A = styled.a<{\n  on: boolean;\n}>`x`;\n\nlet = = 2;\n';
+  expect((await setUp().write('a.ts', source)).text).toMatch(/syntax error:\na.ts:5: [^\n]*$/);
 });
 
 test('an old error is never reported, wherever it moves; a new one beside it is', async () => {
