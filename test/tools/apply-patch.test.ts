@@ -57,6 +57,8 @@ describe('an update', () => {
     ['trailing whitespace', 'a  \nb\n', ' a\n-b\n+B', 'a  \nB\n'],
     ['indentation', 'f\n\tif\n\t\tb\n', '     if\n-        b\n+        c', 'f\n\tif\n\t\tc\n'],
     ['indentation', 'f\n    a\n', '    a\n+    b', 'f\n    a\n    b\n'],
+    ['indentation', 'f:\n  g:\n    a\n    b\n', '     a\n-   b\n+   c', 'f:\n  g:\n    a\n    c\n'],
+    ['indentation', 'f:\n  a\n', '- a\n+ b:\n+   c', 'f:\n  b:\n    c\n'],
     ['typographic punctuation', '“a” – b\nc\n', ' "a" - b\n-c\n+C', '“a” – b\nC\n'],
     ['took the first', 'x\nx\n', '-x\n+y', 'y\nx\n'],
     ['trailing whitespace', 'a:\n  0 \nc:\n  0\n', '@@ a:\n-  0\n+  1', 'a:\n  1\nc:\n  0\n'],

@@ -44,10 +44,11 @@ export function placeChunks(name: string, text: string, chunks: Chunk[]): Placed
 
 /** Kept lines are in no run, so they keep the file's own bytes. New lines take its indentation. */
 function runsOf(lines: Chunk['lines'], at: number, file: string[]): Run[] {
-  const pairings = quotedIn(lines).map((quoted, index) => {
+  const quoted = lines.filter(({ sign }) => sign !== '+');
+  const pairings = quoted.map(({ sign, text }, index) => {
     const found = file[at + index] ?? '';
-    // One space too few is a kept line without its sign, and no other style of indentation.
-    return { index, sent: ` ${indentOf(quoted)}` === indentOf(found) ? found : quoted, found };
+    // A kept line with one space too few has lost its sign, and shows no other style of indentation.
+    return { index, sent: sign === ' ' && ` ${indentOf(text)}` === indentOf(found) ? found : text, found };
   });
   const agrees = pairings.every(({ sent, found }) => sent.trim() === '' || indentOf(sent) === indentOf(found));
   const nearby = file.slice(Math.max(0, at - NEARBY_LINES), at + NEARBY_LINES);
