@@ -63,11 +63,12 @@ function resolve(text: string, host: Host): Mention {
   return { text: bare, ...part, lines: { first: Math.max(1, Math.min(from, to)), last: Math.max(1, from, to) } };
 }
 
+/** The end of a file's name. A word in Latin letters, as in `和a.ts`, begins another name. */
+const NAME_END = /^\p{L}(?:(?![A-Za-z])\p{L}|[vV]?\d|[_-])*\.[A-Za-z]/u;
+
 /** `@docs/说明` and `@report最终版.md` are files that are missing, and not `docs/` or `report` with words after them. */
 const isWithinName = (start: string, rest: string): boolean =>
-  /[\\/]$/.test(start)
-    ? /^\p{L}/u.test(rest)
-    : !/\.\w+$|[:#]L?\d/.test(start) && /^\p{L}[\p{L}\d_-]*\.[A-Za-z]/u.test(rest);
+  /[\\/]$/.test(start) ? /^\p{L}/u.test(rest) : !/\.\w+$|[:#]L?\d/.test(start) && NAME_END.test(rest);
 
 /** The longest beginning of `text` that names something, or else all of it. */
 function resolveLongest(text: string, host: Host): Mention {

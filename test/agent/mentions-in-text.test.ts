@@ -30,6 +30,8 @@ test.each([
   ['@a.js和@in/b.js、@in/。', ['a.js', 'in/b.js', 'in']],
   ['@in/说明.md josé@a.js', [undefined]],
   ['@in最终版.md', [undefined]],
+  ['@in最终版v2.md', [undefined]],
+  ['@in里的b.js有问题', ['in']],
   ['@in里的文件 @a.js和b.js', ['in', 'a.js']],
 ])('%s, without spaces', (typed, names) => {
   const world = new World({ 'a.js': '', 'in/b.js': '' });
