@@ -13,7 +13,7 @@ interface Refusal {
 export interface Question {
   effect: 'ask';
   /** For the user, where it is not plain why they are asked. */
-  reason?: string;
+  reasons: string[];
   /** The rules that would make the question needless. Empty where none could. */
   rules: string[];
   /** Present where only a person's answer will do, and skipping permissions does not. It is then the refusal. */
@@ -41,7 +41,11 @@ export const ALLOW: Decision = { effect: 'allow' };
 
 export const refuse = (reason: string): Refusal => ({ effect: 'deny', reason });
 
-export const ask = (rules: string[], reason?: string): Question => ({ effect: 'ask', reason, rules });
+export const ask = (rules: string[], reason?: string): Question => ({
+  effect: 'ask',
+  reasons: reason ? [reason] : [],
+  rules,
+});
 
 export const refuseInPlanMode = (what: string): Refusal =>
   refuse(`Refused: plan mode allows no ${what}. Present your plan; the user can then change the mode.`);
@@ -65,7 +69,7 @@ export function strictest(decisions: readonly (Decision | undefined)[]): Decisio
   if (refusal || questions.length === 0) return refusal ?? ALLOW;
   const rules = [...new Set(questions.flatMap((question) => question.rules))];
   const canSpare = rules.length <= MAX_OFFERED_RULES && questions.every((question) => question.rules.length > 0);
-  const reasons = [...new Set(questions.flatMap(({ reason }) => reason ?? []))].slice(0, MAX_REASONS);
+  const reasons = [...new Set(questions.flatMap((question) => question.reasons))].slice(0, MAX_REASONS);
   const unanswered = questions.find((question) => question.unanswered)?.unanswered;
-  return { ...ask(canSpare ? rules : [], reasons.join(' ') || undefined), unanswered };
+  return { ...ask(canSpare ? rules : []), reasons, unanswered };
 }

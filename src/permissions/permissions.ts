@@ -132,7 +132,7 @@ class Gate implements Permissions {
 
     const { call, asker, access } = request;
     const title = access.type === 'network' ? `Let this command reach ${new URL(access.url).host}?` : request.title;
-    const reason = [request.reason, decision.reason].filter(Boolean).join('\n') || undefined;
+    const reason = [request.reason, decision.reasons.join(' ')].filter(Boolean).join('\n') || undefined;
     const question = { call, asker, title, reason, preview: await this.preview(request), rules: decision.rules };
     const answer = await this.options.prompter.approve(question, signal);
     if (!answer || answer.choice === 'reject') return rejected(answer?.message);

@@ -20,7 +20,7 @@ function adviceOn({ rules }: Question, access: Access): string | undefined {
 export function refusedUnattended(question: Question, access: Access): Verdict {
   const sentences = [
     'Refused: this needs approval, and there is nobody to ask.',
-    question.reason,
+    ...question.reasons,
     adviceOn(question, access),
   ];
   return refused(question.unanswered ?? sentences.filter(Boolean).join(' '));
@@ -34,7 +34,7 @@ export function rejected(said: string | undefined): Verdict {
 export function explanationOf({ decision, readOnly, confinement }: Judgement, isSkipped: boolean): Explanation {
   if (decision.effect === 'deny') return { verdict: 'refuse', rules: [], reason: decision.reason };
   if (decision.effect === 'ask' && !isSkipped) {
-    const reason = decision.reason ?? 'It is not known to be read-only, and no rule allows it.';
+    const reason = decision.reasons.join(' ') || 'It is not known to be read-only, and no rule allows it.';
     return { verdict: 'ask', rules: decision.rules, reason };
   }
   if (confinement) return { verdict: 'sandbox', rules: [], reason: 'In auto mode it runs in the sandbox.' };

@@ -205,3 +205,9 @@ test("other editors' lists of servers are protected", async () => {
   ).toEqual([]);
   expect(await exceptions('runs', [writing(world.path('.vscode/settings.json'))])).toEqual([]);
 });
+
+test('a reason that several commands share is given once', async () => {
+  const { permissions } = gate(project({ '.env.local': '' }));
+  const { reason } = await permissions.explain(command('mv .env .env.bak && mv .env.local .env'));
+  expect(reason).toBe('.env may hold secrets. .env.local may hold secrets.');
+});

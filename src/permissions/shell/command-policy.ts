@@ -141,5 +141,5 @@ function dependsOnInput({ source, words, redirects, hasInput }: Part): boolean {
 
 function withReason(decision: Decision, reason: string | undefined): Decision {
   if (decision.effect !== 'ask' || reason === undefined) return decision;
-  return { ...decision, reason: [reason, decision.reason].join(' ').trim() };
+  return { ...decision, reasons: [reason, ...decision.reasons] };
 }
