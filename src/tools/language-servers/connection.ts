@@ -73,7 +73,7 @@ export class Connection {
   }
 
   async initialize(): Promise<void> {
-    const { initializationOptions, settings = {} } = this.setup;
+    const { initializationOptions } = this.setup;
     const { capabilities } = await this.rpc.sendRequest<{ capabilities: Capabilities }>('initialize', {
       processId: process.pid,
       clientInfo: { name: 'protoagent' },
@@ -85,7 +85,12 @@ export class Connection {
     if (capabilities.diagnosticProvider) this.canPull.abort();
     this.hasTsserver = capabilities.executeCommandProvider?.commands?.includes(TSSERVER_REQUEST) ?? false;
     this.notify('initialized', {});
-    this.notify('workspace/didChangeConfiguration', { settings });
+    this.configure();
+  }
+
+  /** Sends the settings, upon which a server looks at its surroundings again. */
+  configure(): void {
+    this.notify('workspace/didChangeConfiguration', { settings: this.setup.settings ?? {} });
   }
 
   /** Gives the server `text` as the file's, in place of what is on disk. */

@@ -13,17 +13,24 @@ import { LanguageServer, type Change } from './server.ts';
 /** With the work around it, an edit waits for no more than 300 ms. */
 const WAIT_MS = 250;
 const MAX_SHOWN = 10;
+/** How often errors are held back because other files have changed. Or a slow server would never be heard. */
+const MAX_RECHECKS = 3;
 
 /** The edits of one file that the model has had no report on yet. */
 interface Pending extends Change {
   /** The sub-agent that made the last of them. */
   author: string | undefined;
+  /** The project's `revision` when their check was asked for. */
+  revision: number;
+  rechecks: number;
   problems?: Problem[];
 }
 
 export class Diagnostics {
   private readonly servers: LanguageServer[];
   private readonly pending = new Map<string, Pending>();
+  /** Rises with each edit and command, any of which may mend an error in another file. */
+  private revision = 0;
 
   constructor(
     config: LanguageServersConfig,
@@ -42,30 +49,35 @@ export class Diagnostics {
     const befores = await Promise.all(watched.map(this.read));
     const result = await edit();
     const afters = await Promise.all(watched.map(this.read));
+    const revision = ++this.revision;
     const changes = watched.flatMap((path, index): Pending | [] => {
       const { before } = this.pending.get(path) ?? { before: befores[index] };
-      return afters[index] === befores[index] ? [] : { path, before, after: afters[index], author };
+      return afters[index] === befores[index]
+        ? []
+        : { path, before, after: afters[index], author, revision, rechecks: 0 };
     });
-    await waitAtMost(this.check(changes), WAIT_MS);
-    const report = await this.take(author);
+    const report = await this.take(author, this.check(changes));
     return report ? { ...result, text: `${result.text}\n\n${report}` } : result;
   }
 
   noteOtherChanges(): void {
+    this.revision++;
     for (const server of this.servers) server.noteOtherChanges();
   }
 
-  /** The report on what has been found since, which is then forgotten. A sub-agent gets only its own. */
-  async take(author?: string): Promise<string> {
+  /**
+   * The report on what has been found since, which is then forgotten. A sub-agent gets only its own.
+   * It waits a little for `checking`, and for another look at errors that may have been mended.
+   */
+  async take(author?: string, checking?: Promise<void>): Promise<string> {
+    const own = () => [...this.pending.values()].filter((edits) => author === undefined || edits.author === author);
+    await waitAtMost(Promise.all([checking, ...own().map((edits) => this.recheck(edits))]), WAIT_MS);
     const reports: string[] = [];
-    for (const [path, edits] of [...this.pending]) {
-      if (!edits.problems || (author !== undefined && edits.author !== author)) continue;
+    for (const edits of own()) {
+      const { path, problems } = edits;
+      if (!problems || (await this.isOutdated(edits)) || this.pending.get(path) !== edits) continue;
       this.pending.delete(path);
-      if (edits.problems.length === 0) continue;
-      // The file may have changed since, and a report on its old text would mislead.
-      const after = await this.read(path);
-      if (after === edits.after) reports.push(this.report(path, edits.problems));
-      else void this.check([{ ...edits, after, problems: undefined }]);
+      if (problems.length > 0) reports.push(this.report(path, problems));
     }
     return reports.join('\n');
   }
@@ -76,6 +88,19 @@ export class Diagnostics {
 
   private read = async (path: string): Promise<string | undefined> =>
     (await this.buffers?.read(path)) ?? readUserText(path).catch(() => undefined);
+
+  /** Whether errors were found in what has changed since, so that a report might mislead. */
+  private async isOutdated({ path, after, problems = [], revision, rechecks }: Pending): Promise<boolean> {
+    if (problems.length === 0) return false;
+    return (revision !== this.revision && rechecks < MAX_RECHECKS) || after !== (await this.read(path));
+  }
+
+  private async recheck(edits: Pending): Promise<void> {
+    if (!(await this.isOutdated(edits))) return;
+    const [{ revision }, after] = [this, await this.read(edits.path)];
+    if (this.pending.get(edits.path) !== edits) return;
+    await this.check([{ ...edits, after, revision, rechecks: edits.rechecks + 1, problems: undefined }]);
+  }
 
   private async check(changes: Pending[]): Promise<void> {
     for (const change of changes) this.pending.set(change.path, change);

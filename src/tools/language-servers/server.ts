@@ -8,6 +8,7 @@ import { LONGEST_TIMER_MS, untilAborted, waitAtMost } from '../../platform/waiti
 import { listProjectFiles } from '../search/project-files.ts';
 import type { Connection, FileEvent } from './connection.ts';
 import { faultIn, type ServerSetup } from './known.ts';
+import { pythonPackages } from './packages.ts';
 import { addedProblems, type Checked, type Problem } from './problems.ts';
 
 const DEFAULT_TIMEOUT_MS = 120_000;
@@ -36,6 +37,7 @@ export class LanguageServer {
   private last: (Checked & { path: string }) | undefined;
   /** When each of the project's files of this language was last changed. */
   private stamps: Map<string, number> | undefined;
+  private packages: string | undefined;
   private isBehindDisk = true;
 
   constructor(
@@ -140,6 +142,7 @@ export class LanguageServer {
 
   /** Tells the server of what has happened to every file but the `edited` ones. */
   private async catchUp(connection: Connection, edited: Change[]): Promise<void> {
+    if (this.isBehindDisk && this.setup.extensions?.includes('.py')) await this.noticeInstalls(connection);
     const events = this.isBehindDisk ? await this.scan() : [];
     connection.tellOf(events);
     if (events.length > 0) this.last = undefined;
@@ -152,6 +155,14 @@ export class LanguageServer {
       else connection.closeFile(path);
       if (age >= MAX_OPEN_FILES) connection.tellOf([{ path, type: 'changed' }]);
     }
+  }
+
+  private async noticeInstalls(connection: Connection): Promise<void> {
+    const old = this.packages;
+    this.packages = await pythonPackages(this.host);
+    if (old === undefined || old === this.packages) return;
+    this.last = undefined;
+    connection.configure();
   }
 
   private async scan(): Promise<FileEvent[]> {

@@ -72,6 +72,26 @@ test('pyright learns of a module that a command has made', { timeout: 120_000 },
   expect(await reports(2)).toEqual(['a.py:1:7 "first" is not defined', 'a.py:2:7 "second" is not defined']);
 });
 
+test('pyright learns of a package that a command has installed', { timeout: 120_000 }, async () => {
+  needs('bash');
+  const packages = '.venv/lib/python3.11/site-packages';
+  const files = {
+    'a.py': 'pass\n',
+    '.gitignore': '.venv\n',
+    'pyrightconfig.json': '{ "venvPath": ".", "venv": ".venv" }',
+    [`${packages}/old.py`]: '',
+  };
+  const steps = [read('a.py'), edit('a.py', 'pass', 'import old\nprint(first)')];
+  const { model, send, reports } = await play(files, { pyright: true }, steps);
+  await reports();
+  model.steps.push(
+    call('bash', { command: `echo "x = 1" > ${packages}/installed.py` }),
+    edit('a.py', 'print(first)', 'import installed\nprint(second)'),
+  );
+  await send();
+  expect(await reports(2)).toEqual(['a.py:2:7 "first" is not defined', 'a.py:3:7 "second" is not defined']);
+});
+
 test('an error that one file of a patch causes in another is new', { timeout: 120_000 }, async () => {
   const files = { 'a.py': 'def f():\n    pass\n', 'b.py': 'from a import f\nf()\nprint(f())\n' };
   const sections = ['*** Update File: a.py', '-def f():', '+def f(x):', '*** Update File: b.py', '-f()', '+f(1)'];
@@ -96,6 +116,20 @@ test('edits do not wait for a slow server, and what they have mended meanwhile i
   const { world, reported, reports } = await play({ 'a.txt': 'one\ntwo\n' }, pushing('gated'), steps);
   expect([world.read('a.txt'), reported()]).toEqual(['fine\nBAD 2\n', []]);
   world.write('../gate', '');
+  expect(await reports()).toEqual(['a.txt:2:1 It is bad.']);
+});
+
+test('a late error that another file has mended is not reported', async () => {
+  const { world, model, send, reports } = await play({ 'a.txt': 'one\n' }, pushing('gated'), [
+    read('a.txt'),
+    edit('a.txt', 'one', 'LACKS b.txt\nBAD'),
+  ]);
+  model.steps.push(async () => {
+    world.write('../gate', '');
+    await until('the error to be sent', () => world.exists('../lacked'));
+    return call('write_file', { file_path: 'b.txt', content: 'x' });
+  });
+  await send();
   expect(await reports()).toEqual(['a.txt:2:1 It is bad.']);
 });
 
