@@ -11,7 +11,7 @@ import { declaredEncoding } from '../../platform/encoding/declared-encoding.ts';
 import { encodingNote, type TextFile } from '../files/encoding.ts';
 import { isNotebook, isPdf } from '../files/formats.ts';
 import { toPlain } from '../files/lines.ts';
-import { notebookFlaw } from '../files/notebook.ts';
+import { missingKeys } from '../files/notebook.ts';
 import { openFile, type OpenFile } from '../files/open-file.ts';
 import { UTF8 } from '../../platform/encoding/unicode.ts';
 import { assertNoLineNumbers } from './line-numbers.ts';
@@ -63,10 +63,14 @@ export async function withReplacements(
 /** Refuses a change that would do harm which the model cannot have meant. */
 export function assertSound(name: string, before: TextFile, after: TextFile): void {
   assertNoPlaceholder(name, before.plain, after.plain);
-  const flaw = isNotebook(name) && notebookFlaw(after.plain);
-  if (flaw && flaw !== notebookFlaw(before.plain) && parseJson(before.plain) !== undefined) {
-    throw new ToolError(`Nothing was written: ${name} would no longer ${flaw}, and no notebook could open it.`);
-  }
+  const old = isNotebook(name) ? parseJson(before.plain) : undefined;
+  if (old === undefined) return;
+  const now = parseJson(after.plain);
+  if (now === undefined)
+    throw new ToolError(`Nothing was written: ${name} would no longer be valid JSON, and no notebook could open it.`);
+  const lacked = new Set(missingKeys(old));
+  const lost = missingKeys(now).find((key) => !lacked.has(key));
+  if (lost) throw new ToolError(`Nothing was written: a notebook needs ${lost}, which ${name} would no longer have.`);
 }
 
 /** For a change of part of a file. A PDF that is all ASCII opens as text, but a read shows only the words on its pages. */

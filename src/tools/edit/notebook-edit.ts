@@ -6,11 +6,11 @@ import { shownSources, viewNotebook, type NotebookView } from '../files/notebook
 import { resolveEdit, resolveWithin } from './resolve.ts';
 import type { Edit, Replacement, Span, Step } from './types.ts';
 
-/** Whether it has JSON's own punctuation. A word, in quotes or not, may just as well be code that a cell once had. */
-const isJson = (quote: string) => quote.includes('"') && !/^"[^"\\]*"$/.test(quote);
+/** Whether it has JSON's own punctuation. A word or a key may just as well be code that a cell once had. */
+const isJson = (quote: string) => quote.includes('"') && !/^\s*"[^"\\]*"[\s:,]*$/.test(quote);
 
 /**
- * What no cell has is looked for in the notebook's metadata, and only a quote of JSON anywhere else: a short word also
+ * What no cell has may be a whole string of the notebook's metadata, or a quote of JSON. Nothing less will do: a short word also
  * occurs in keys, tracebacks and base64. Undefined where the file is no notebook.
  */
 export function resolveInNotebook(json: string, step: Step, firstMoved: number): Edit | undefined {
@@ -19,14 +19,16 @@ export function resolveInNotebook(json: string, step: Step, firstMoved: number):
   const search = toPlain(step.old_string ?? '');
   if (search === '')
     throw new ToolError("A notebook's lines are not its file's. Give old_string, from within one cell.");
-  const isIn = (text: string, spans: Span[]) => spans.some(({ start, end }) => text.slice(start, end).includes(search));
   const sources = search.includes(';base64,') ? view.sources : shownSources(view);
 
-  if (!isIn(view.text, sources) && json.includes(search)) {
+  const isInCell = sources.some(({ start, end }) => view.text.slice(start, end).includes(search));
+  if (!isInCell && json.includes(search)) {
     const note = "in the notebook's JSON, not in a cell";
     if (isJson(search)) return { ...resolveEdit(json, step, firstMoved), note };
-    const values = valuesIn(nodeAt(parseTree(json), ['metadata']));
-    if (isIn(json, values)) return { ...resolveWithin(json, values, step, firstMoved, 'the metadata'), note };
+    const values = stringsIn(nodeAt(parseTree(json), ['metadata'])).filter(({ start, end }) =>
+      [search, `"${search}"`].includes(json.slice(start, end)),
+    );
+    if (values.length > 0) return { ...resolveWithin(json, values, step, firstMoved, 'the metadata'), note };
   }
   const { replacements, note } = resolveWithin(view.text, sources, step, Infinity, "any one cell's source");
   return { replacements: rewriteCells(json, view, replacements), note };
@@ -34,11 +36,10 @@ export function resolveInNotebook(json: string, step: Step, firstMoved: number):
 
 const nodeAt = (tree: Node | undefined, path: JSONPath) => tree && findNodeAtLocation(tree, path);
 
-/** Where the strings and numbers below `node` are, without their keys. */
-function valuesIn(node: Node | undefined): Span[] {
-  if (!node) return [];
-  if (!node.children) return [{ start: node.offset, end: node.offset + node.length }];
-  return node.children.slice(node.type === 'property' ? 1 : 0).flatMap(valuesIn);
+/** Where the strings below `node` are, but for keys. */
+function stringsIn(node: Node | undefined): Span[] {
+  if (node?.type === 'string') return [{ start: node.offset, end: node.offset + node.length }];
+  return node?.children?.slice(node.type === 'property' ? 1 : 0).flatMap(stringsIn) ?? [];
 }
 
 /** Carries replacements within the view's sources over to the JSON. */

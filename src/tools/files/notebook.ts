@@ -6,12 +6,12 @@ import { toPlain } from './lines.ts';
 
 const MAX_OUTPUT_LENGTH = 2000;
 const DATA_URL = /(data:[\w/+.-]+;base64,)[A-Za-z\d+/=]{200,}/g;
-/** Each type of output, and the key that holds its content. */
-const OUTPUT_KEYS = new Map<unknown, string>([
-  ['stream', 'text'],
-  ['display_data', 'data'],
-  ['execute_result', 'data'],
-  ['error', 'traceback'],
+/** The keys that each type of output must have. */
+const OUTPUT_KEYS = new Map<unknown, string[]>([
+  ['stream', ['name', 'text']],
+  ['display_data', ['data', 'metadata']],
+  ['execute_result', ['data', 'metadata']],
+  ['error', ['ename', 'evalue', 'traceback']],
 ]);
 
 export interface NotebookView {
@@ -74,13 +74,17 @@ export const shownSources = ({ text, sources }: NotebookView): Span[] =>
     return spans;
   });
 
-/** What keeps a notebook from being opened or run, if anything does. */
-export function notebookFlaw(json: string): string | undefined {
-  const notebook = parseJson(json);
-  if (notebook === undefined) return 'be valid JSON';
-  if (!isObject(notebook) || !Array.isArray(notebook.cells)) return 'have a list of cells';
-  const isOutput = (output: unknown) => isObject(output) && (OUTPUT_KEYS.get(output.output_type) ?? '') in output;
-  const isCell = (cell: unknown) =>
-    isObject(cell) && 'cell_type' in cell && 'source' in cell && [cell.outputs ?? []].flat().every(isOutput);
-  return notebook.cells.every(isCell) ? undefined : 'have the keys that each cell and output needs';
+/** What the format requires and `notebook` lacks, as in `"source" in each cell`. */
+export function missingKeys(notebook: unknown): string[] {
+  const lacking = (part: unknown, keys: string[], where: string) =>
+    keys.flatMap((key) => (isObject(part) && key in part ? [] : `"${key}"${where}`));
+  const listed = (part: unknown, key: string) => [isObject(part) && part[key]].flat().filter(isObject);
+  const cells = listed(notebook, 'cells');
+  return [
+    ...lacking(notebook, ['cells', 'metadata', 'nbformat'], ''),
+    ...cells.flatMap((cell) => lacking(cell, ['cell_type', 'metadata', 'source'], ' in each cell')),
+    ...cells
+      .flatMap((cell) => listed(cell, 'outputs'))
+      .flatMap((one) => lacking(one, OUTPUT_KEYS.get(one.output_type) ?? ['output_type'], ' in each output')),
+  ];
 }

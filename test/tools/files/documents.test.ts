@@ -49,7 +49,7 @@ describe('a notebook', () => {
   test('is edited as it was shown, and is never broken or overwritten unseen', async () => {
     const { world, read, write, edit, editLines } = setUp({ 'a.ipynb': BEFORE });
     await read('a.ipynb');
-    await expect(write('a.ipynb', '{"cells":[]}')).rejects.toThrow('outputs and metadata');
+    await expect(write('a.ipynb', '{"cells":[],"metadata":{}}')).rejects.toThrow('outputs and metadata');
     await expect(editLines('a.ipynb', 5, 5, 'x = 2')).rejects.toThrow('Give old_string');
     await expect(edit('a.ipynb', '"python3"', 'julia')).rejects.toThrow('valid JSON');
     await edit('a.ipynb', 'x = 1', 'x = "é"\ny = 2');
@@ -64,8 +64,10 @@ describe('a notebook', () => {
     ['"text"', '"body"', "any one cell's source"],
     ['ValueError', 'KeyError', "any one cell's source"],
     ['kernel', 'core', "any one cell's source"],
-    ['"data":', '"dataset":', 'keys that each cell and output needs'],
-    ['"cells":', '"rows":', 'a list of cells'],
+    ['"kernel":', '"core":', "any one cell's source"],
+    ['3', '4', "any one cell's source"],
+    ['"data": {', '"dataset": {', 'needs "data" in each output'],
+    ['"metadata": {', '"meta": {', 'needs "metadata", which'],
   ])('keeps its keys, outputs and base64 when %s is to become %s', async (from, to, refusal, before = BEFORE) => {
     const { world, read, edit } = setUp({ 'a.ipynb': before });
     await read('a.ipynb');
