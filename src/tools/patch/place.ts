@@ -36,19 +36,38 @@ export function placeChunks(name: string, text: string, chunks: Chunk[]): Placed
     const { at, lines, note } = location;
     if (note) notes.push(`chunk ${index + 1} ${note}`);
     const isAppended = at === file.all.length;
-    (isAppended ? appended : runs).push(runsOf(lines, at, file.all));
+    (isAppended ? appended : runs).push(runsOf(withSpaceAfterSign(lines, at, file.all), at, file.all));
     if (!isAppended) cursor = at + quotedIn(lines).length;
   }
   return { replacements: replacementsOf([...runs, ...appended].flat(), file.all, text), notes };
 }
 
+const isShort = (sent: string, found: string) => ` ${indentOf(sent)}` === indentOf(found);
+
+/** Some models count a line's sign as its first space. Where each removed line shows that, added ones get theirs too. */
+function withSpaceAfterSign(lines: Chunk['lines'], at: number, file: string[]): Chunk['lines'] {
+  const removed = lines
+    .filter(({ sign }) => sign !== '+')
+    .map(({ sign, text }, index) => ({ sign, text, found: file[at + index] ?? '' }))
+    .filter(({ sign, found }) => sign === '-' && found.trim() !== '' && indentOf(found) !== '');
+  const [first] = removed;
+  if (!first || !removed.every(({ text, found }) => isShort(text, found))) return lines;
+  const { length } = indentOf(first.text);
+  const lacksSpace = (text: string) => (length > 0 ? /^ +\S/.test(text) : text[0] === first.text[0]);
+  const added = lines.find(({ sign, text }) => sign === '+' && lacksSpace(text));
+  const isLikeRemoved = added && (indentOf(added.text).length - length) % 2 === 0;
+  return lines.map(({ sign, text }) => ({
+    sign,
+    text: sign === '+' && isLikeRemoved && lacksSpace(text) ? ` ${text}` : text,
+  }));
+}
+
 /** Kept lines are in no run, so they keep the file's own bytes. New lines take its indentation. */
 function runsOf(lines: Chunk['lines'], at: number, file: string[]): Run[] {
-  const quoted = lines.filter(({ sign }) => sign !== '+');
-  const pairings = quoted.map(({ sign, text }, index) => {
+  const pairings = quotedIn(lines).map((quoted, index) => {
     const found = file[at + index] ?? '';
-    // A kept line with one space too few has lost its sign, and shows no other style of indentation.
-    return { index, sent: sign === ' ' && ` ${indentOf(text)}` === indentOf(found) ? found : text, found };
+    // One space too few is a slip with the sign, and no other style of indentation.
+    return { index, sent: isShort(quoted, found) ? found : quoted, found };
   });
   const agrees = pairings.every(({ sent, found }) => sent.trim() === '' || indentOf(sent) === indentOf(found));
   const nearby = file.slice(Math.max(0, at - NEARBY_LINES), at + NEARBY_LINES);
