@@ -67,7 +67,8 @@ async function showImage(bytes: Buffer, image: ImageCheck): Promise<ToolResult |
   const { mediaType, size, isTooLarge } = image;
   const sent = isTooLarge ? (await import('./scale-image.ts')).scaleDown(bytes, mediaType, size) : { ...image, bytes };
   if (!sent) return 'it is too large, and could not be scaled down; make a smaller copy';
-  const summary = `${mediaType}, ${size.join('×')} pixels${isTooLarge ? `, scaled down to ${sent.size.join('×')}` : ''}`;
+  const [own, shown] = [size.join('×'), sent.size.join('×')];
+  const summary = `${mediaType}, ${own} pixels${shown === own ? '' : `, scaled down to ${shown}`}`;
   const images = [{ type: 'image' as const, mediaType: sent.mediaType, data: sent.bytes.toString('base64') }];
   return { text: `Image: ${summary}.`, images, display: { type: 'summary', summary } };
 }
