@@ -78,6 +78,7 @@ function describe(node: Node, owners: Definition[], language: Language, text: st
   return {
     // In `typedef struct a {…} a` the inner name adds nothing.
     name: owner === undefined || (owner === name && language.withBody.includes(node.type)) ? name : `${owner}.${name}`,
+    kind: node.type,
     depth: owners.length,
     signature: signatureOf(node, named, extent.codeStart, text),
     ...extent,

@@ -19,12 +19,13 @@ export function extentOf(node: Node, language: Language, text: string): Extent {
   const whole = withWrappers(node, language);
   const leads = (other: Node) => isComment(other) || language.decorators.includes(other.type);
   // Each step through the tree is a call into WebAssembly, so the text is asked first whether anything can lead.
-  const { startIndex, endIndex } = whole;
+  const { startIndex } = whole;
   const isSetOff = SET_OFF.test(text.slice(Math.max(0, startIndex - NEAR), startIndex));
   const above = isSetOff ? [] : withoutHeader(nodesAbove(whole, leads, text));
   const inside: Node[] = [];
   const codeStart = /\w/.test(text.charAt(startIndex)) ? startIndex : (firstToken(whole, leads, inside) ?? startIndex);
   const first = above[0] ?? whole;
+  const { endIndex, endPosition } = lastOf(whole, language);
   // A directive's node takes in its newline.
   const endsInNewline = text[endIndex - 1] === '\n';
   return {
@@ -33,7 +34,7 @@ export function extentOf(node: Node, language: Language, text: string): Extent {
     codeStart,
     end: endIndex - Number(endsInNewline),
     firstLine: first.startPosition.row + 1,
-    lastLine: whole.endPosition.row + (endsInNewline ? 0 : 1),
+    lastLine: endPosition.row + (endsInNewline ? 0 : 1),
   };
 }
 
@@ -54,6 +55,16 @@ function withWrappers(node: Node, language: Language): Node {
   if (!parent || !language.wrappers.includes(parent.type) || hasTwin(node) || isGroup(parent)) return node;
   return withWrappers(parent, language);
 }
+
+/** `node`, or the last of the trailers after it. Those may lie outside its parent, and after a comment. */
+function lastOf(node: Node, language: Language): Node {
+  if (language.trailers.length === 0) return node;
+  let next = nodeAfter(node);
+  while (next && isComment(next)) next = nodeAfter(next);
+  return next && language.trailers.includes(next.type) ? lastOf(next, language) : node;
+}
+
+const nodeAfter = (node: Node): Node | null => node.nextSibling ?? (node.parent && nodeAfter(node.parent));
 
 /** A comment on a decorator's line is part of that decorator. */
 function leadOf(nodes: Node[], text: string): Extent['lead'] {

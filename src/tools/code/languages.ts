@@ -18,6 +18,8 @@ interface Lists {
   /** Belong to the one definition inside them, as `export` does. */
   wrappers: string[];
   decorators: string[];
+  /** Belong to the definition before them, as the text of a heredoc does. */
+  trailers: string[];
   /** What a decorator begins with, and what a comment does that runs to the end of its line. */
   decoratorMarks: string[];
   commentMarks: string[];
@@ -34,6 +36,8 @@ interface Entry extends Partial<Lists> {
   like?: string;
   /** Whether macros make so much valid code look wrong that no syntax error is reported. */
   isUnchecked?: boolean;
+  /** Whether the signatures right above a function with their name are part of it. */
+  hasOverloadSignatures?: boolean;
   /** By regular expression, valid code that derails the grammar, and what it is given in its place: nothing longer. */
   standIns?: Record<string, string | undefined>;
 }
@@ -66,6 +70,7 @@ export function languageOf(path: string): Language | undefined {
       locals: listOf(entry, 'locals'),
       wrappers: listOf(entry, 'wrappers'),
       decorators: listOf(entry, 'decorators'),
+      trailers: listOf(entry, 'trailers'),
       decoratorMarks: listOf(entry, 'decoratorMarks'),
       commentMarks: listOf(entry, 'commentMarks'),
       misread: listOf(entry, 'misread'),

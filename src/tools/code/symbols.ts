@@ -1,6 +1,7 @@
 // A file's definitions, and the one that a name means.
 import { didYouMean } from '../../platform/text.ts';
 import { ToolError } from '../common/types.ts';
+import type { Replacement } from '../edit/types.ts';
 import { sectionsOf } from './headings.ts';
 import { isMarkdown, isSource, languageNames, languageOf } from './languages.ts';
 import type { Definition } from './types.ts';
@@ -44,39 +45,65 @@ function preferring<T>(list: T[], test: (item: T) => boolean): T[] {
   return list.some(test) ? list.filter(test) : list;
 }
 
-function candidatesFor(definitions: Definition[], symbol: string): Definition[] {
+/** All that `symbol` may mean. Its keywords and brackets choose among namesakes: `impl Cart`, `set size`, `Cart()`. */
+export function candidatesFor(definitions: Definition[], typed: string): Definition[] {
+  const symbol = typed.trim();
+  const asListed = definitions.filter(({ signature }) => signature === symbol && /\W/.test(symbol));
   const wanted = spellings(symbol).find((spelling) => named(definitions, spelling).length > 0);
   if (wanted === undefined) {
     const [, name, line] = /^(.+):(\d+)$/.exec(symbol) ?? [];
     const all = name ? spellings(name).flatMap((spelling) => named(definitions, spelling)) : [];
     const around = [...new Set(all)].filter((one) => one.firstLine <= Number(line) && Number(line) <= one.lastLine);
-    return preferring(around, (one) => one.line === Number(line));
+    return name ? preferring(around, (one) => one.line === Number(line)) : asListed;
   }
-  const primary = preferring(named(definitions, wanted), ({ isSecondary }) => !isSecondary);
-  // A constructor has the name of its class.
-  return primary.filter((one) => !primary.some((outer) => isInside(one, outer) && outer.depth === one.depth - 1));
+  const keywords = symbol.match(/(?<=^| )[a-z]+(?= )/g) ?? [];
+  const fits = ({ signature }: Definition) =>
+    keywords.every((word) => signature.split(/\W/).includes(word)) &&
+    (!symbol.endsWith('()') || signature.includes('('));
+  return preferring(named(definitions, wanted), fits);
 }
+
+/** A prototype or an `impl` yields to what has its very name, and a constructor to its class. */
+const yieldsTo = (one: Definition, other: Definition): boolean =>
+  !other.isSecondary &&
+  (one.isSecondary && one.name === other.name ? true : isInside(one, other) && other.depth === one.depth - 1);
 
 const isInside = (inner: Definition, outer: Definition): boolean =>
   inner.codeStart >= outer.codeStart && inner.end <= outer.end;
 
 /** The one definition that `symbol` names: `name`, `Owner.name`, or either with `:line`. */
 export function findSymbol(definitions: Definition[], symbol: string, file: string): Definition {
-  const candidates = candidatesFor(definitions, symbol.trim());
+  const all = candidatesFor(definitions, symbol);
+  const candidates = all.filter((one) => !all.some((other) => yieldsTo(one, other)));
   const [first] = candidates;
   if (first && candidates.length === 1) return first;
-  if (!first) {
-    const names = definitions.flatMap(({ name }) => [name, name.replace(/.*\./, '')]);
-    throw new ToolError(
-      `${file} defines no ${symbol}.${didYouMean(symbol, names)} read_file with outline lists what it has.`,
-    );
-  }
+  if (first) throw ambiguous(candidates, symbol, file);
+  const names = definitions.flatMap(({ name }) => [name, name.replace(/.*\./, '')]);
+  throw new ToolError(
+    `${file} defines no ${symbol}.${didYouMean(symbol, names)} read_file with outline lists what it has.`,
+  );
+}
+
+/** The definitions that `replacement` puts in the place of `old`, as they would lie in the file. */
+export async function definitionsIn(
+  file: string,
+  text: string,
+  old: Definition,
+  { start, end, text: sent }: Replacement,
+): Promise<Definition[]> {
+  const all = (await definitionsOf(file, text.slice(0, start) + sent + text.slice(end))) ?? [];
+  return all.filter(
+    ({ depth, codeStart }) => depth === old.depth && codeStart >= start && codeStart < start + sent.length,
+  );
+}
+
+export function ambiguous(candidates: Definition[], symbol: string, file: string): ToolError {
   const rows = candidates.slice(0, MAX_CANDIDATES).map(({ name, line, signature }) => {
     const isShared = named(candidates, name).length > 1;
     return `${isShared ? `${name}:${line}` : name} (line ${line}: ${signature})`;
   });
   const more = candidates.length > rows.length ? ['…'] : [];
-  throw new ToolError(
+  return new ToolError(
     [
       `${symbol} names ${candidates.length} definitions in ${file}. Give one of these as symbol:`,
       ...rows,

@@ -14,6 +14,8 @@ export interface Extent {
 export interface Definition extends Extent {
   /** With its owners: `Cart.total`. */
   name: string;
+  /** The type of its node in the grammar. A heading has none. */
+  kind?: string;
   /** How many definitions it lies within. */
   depth: number;
   /** Its first words, without its body. */

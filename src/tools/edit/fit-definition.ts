@@ -73,7 +73,7 @@ async function reindented(
   );
   const code = rest.filter((line, index) => line.trim() !== '' && !strings.has(row + index));
   const old = text.slice(codeStart, end).split('\n').slice(1);
-  const sentIndent = indentOf(first) || (isInPlace(code, indent, language) ? indent : '');
+  const sentIndent = indentOf(first) || (isInPlace(body, code, indent, language) ? indent : '');
   if (sentIndent === indent && usesTabs(code) === (usesTabs(old) ?? usesTabs(code))) return body.trimStart();
 
   const nearby = text.slice(Math.max(0, start - NEARBY_LENGTH), end + NEARBY_LENGTH).split('\n');
@@ -84,10 +84,27 @@ async function reindented(
   );
 }
 
-/** Whether the lines of code after an unindented first one are already where they belong in the file. */
-function isInPlace(code: string[], indent: string, { grammar }: Language): boolean {
-  if (grammar !== 'python') return code.at(-1)?.startsWith(indent) ?? true;
+/** Whether `code`, the lines after the unindented first one of `body`, are already where they belong in the file. */
+function isInPlace(body: string, code: string[], indent: string, { grammar }: Language): boolean {
+  const [first = '', ...later] = grammar === 'python' ? pythonStatements(body) : [];
+  const [next] = later;
+  if (next === undefined) return code.at(-1)?.startsWith(indent) ?? true;
   // No bracket closes the definition, so it shows in its body, which must lie deeper than its head.
-  const isHead = (line: string) => /^\s*([)@#]|(async )?def |class )/.test(line);
-  return code.every((line) => line.startsWith(indent) && (indentOf(line) !== indent || isHead(line)));
+  return later.every((line) => line.startsWith(indent)) && !(first.endsWith(':') && indentOf(next) === indent);
+}
+
+const PYTHON_STRING = /("""|''')(?:\\[^]|[^\\])*?\1|(["'])(?:\\[^]|[^\\\n])*?\2|#.*/g;
+
+/** The first line and each later statement, without what says nothing of their depth: comments, strings and brackets. */
+function pythonStatements(body: string): string[] {
+  let depth = 0;
+  const [first = '', ...later] = body
+    .replace(PYTHON_STRING, (token) => (token.startsWith('#') ? '' : '_'))
+    .replace(/[([{]|[)\]}]|\\?\n/g, (token) => {
+      if (token.endsWith('\n')) return depth === 0 && token === '\n' ? token : '';
+      depth += '([{'.includes(token) ? 1 : -1;
+      return token;
+    })
+    .split('\n');
+  return [first.trimEnd(), ...later.filter((line) => line.trim() !== '')];
 }

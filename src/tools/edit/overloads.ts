@@ -1,16 +1,18 @@
 // The signatures that stand right above a definition, as TypeScript's overloads do. Nothing may come between them and it.
-import { definitionsOf } from '../code/symbols.ts';
+import { languageOf } from '../code/languages.ts';
+import { definitionsIn } from '../code/symbols.ts';
 import type { Definition } from '../code/types.ts';
 import type { Replacement } from './types.ts';
 
-/** `definition`, from the first of its signatures on. */
-export function withOverloads(definition: Definition, all: Definition[], text: string): Definition {
-  const above = all.findLast(({ end }) => end <= definition.start);
-  const isOverload =
-    above?.isSecondary && above.name === definition.name && /^[\s;]*$/.test(text.slice(above.end, definition.start));
-  return isOverload && text.slice(above.end - 1, above.end + 1).includes(';')
-    ? { ...withOverloads(above, all, text), end: definition.end }
-    : definition;
+/** `body`, from the first of its signatures on. Where a language has none, each overload is a definition of its own. */
+export function withOverloads(file: string, body: Definition, all: Definition[], text: string): Definition {
+  if (body.isSecondary || !languageOf(file)?.hasOverloadSignatures) return body;
+  let first = body;
+  for (const above of all.filter(({ end, depth }) => end <= body.start && depth === body.depth).reverse()) {
+    if (!above.isSecondary || above.name !== body.name || /[^\s;]/.test(text.slice(above.end, first.start))) break;
+    first = above;
+  }
+  return first === body ? body : { ...first, end: body.end };
 }
 
 /**
@@ -25,10 +27,7 @@ export async function replaceOverloaded(
 ): Promise<Replacement> {
   const alone = await fit(old);
   const fitted = text.slice(old.start, alone.start) + alone.text;
-  const all = (await definitionsOf(file, text.slice(0, old.start) + fitted + text.slice(alone.end))) ?? [];
-  const sent = all.filter(
-    ({ depth, codeStart }) => depth === old.depth && codeStart >= old.start && codeStart < old.start + fitted.length,
-  );
+  const sent = await definitionsIn(file, text, old, alone);
   const hasHeir = sent.some(({ name }) => name === old.name);
   if (sent.some(({ name, isSecondary }) => isSecondary && (name === old.name || !hasHeir))) return fit(whole);
   const at = Math.max(0, (sent.find(({ name }) => name === old.name)?.start ?? 0) - old.start);

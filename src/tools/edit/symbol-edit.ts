@@ -1,6 +1,6 @@
 // edit_file's `symbol`: where to look for old_string, or what to replace whole.
 import { languageOf } from '../code/languages.ts';
-import { findSymbol, requireDefinitions } from '../code/symbols.ts';
+import { ambiguous, candidatesFor, definitionsIn, findSymbol, requireDefinitions } from '../code/symbols.ts';
 import type { Definition } from '../code/types.ts';
 import { ToolError } from '../common/types.ts';
 import { lineEnd, lineStart } from '../files/lines.ts';
@@ -33,7 +33,7 @@ export async function replaceSymbol(file: string, text: string, symbol: string, 
     );
   }
   const body = replacement.replace(/^\s*\n/, '').trimEnd();
-  const whole = withOverloads(found, definitions, text);
+  const whole = withOverloads(file, found, definitions, text);
   if (body === '') return { replacements: [removal(text, whole)], note: `removed ${name}` };
   const language = languageOf(file);
   const fit = async (definition: Definition): Promise<Replacement> =>
@@ -41,6 +41,11 @@ export async function replaceSymbol(file: string, text: string, symbol: string, 
       ? (await import('./fit-definition.ts')).fitDefinition(language, text, definition, body)
       : { start: definition.start, end: definition.end, text: body };
   const fitted = await (whole === found ? fit(found) : replaceOverloaded(file, text, { old: found, whole }, fit));
+  // A name that a struct shares with its `impl`, or a class with its constructor, may have been meant for that.
+  const candidates = candidatesFor(definitions, symbol);
+  const hasRival = candidates.some((one) => one !== found && (one.start < whole.start || one.start > found.start));
+  if (hasRival && !(await definitionsIn(file, text, found, fitted)).some(({ kind }) => kind === found.kind))
+    throw ambiguous(candidates, symbol, file);
   return { replacements: [fitted], note: `replaced ${name}` };
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { definitionsOf } from '../../../src/tools/code/symbols.ts';
+import { replaceSymbol } from '../../../src/tools/edit/symbol-edit.ts';
 import { setUp } from '../file-tools.ts';
 import { SAMPLES } from './samples.ts';
 
@@ -363,6 +364,30 @@ describe('editing', () => {
       'h() {}\nf(b) {}',
       'class C {\n  h() {}\n  f(a: 1): 1;\n  f(b) {}\n}\n',
     ],
+    ['a.ts', OVERLOADED.replaceAll(';', ''), 'f', '', ''],
+    ['a.ts', OVERLOADED, 'f:3', 'export function f(a: 3): 2;', OVERLOADED.replace('a: 2', 'a: 3')],
+    ['a.ts', 'interface I {\n  f(a: 1);\n  f(a: 2);\n}\n', 'f:3', '', 'interface I {\n  f(a: 1);\n}\n'],
+    ['a.cpp', 'struct A {\n  A();\n  A(int) {}\n};\n', 'A.A:3', '', 'struct A {\n  A();\n};\n'],
+    ['a.rs', 'struct A;\nimpl A {}\n', 'impl A', 'impl A { fn f() {} }', 'struct A;\nimpl A { fn f() {} }\n'],
+    ['a.rs', 'impl A {}\nimpl T for A {}\n', 'impl T for A', '', 'impl A {}\n'],
+    ['A.java', 'class A {\n  A() {}\n}\n', 'A()', 'A(int a) {}', 'class A {\n  A(int a) {}\n}\n'],
+    ['a.js', 'x = {\n  get v() {},\n  set v(a) {},\n};\n', 'set v', '', 'x = {\n  get v() {},\n};\n'],
+    ['a.rb', 'class C\n  A = <<~Q # Why.\n    a\n  Q\nend\n', 'A', 'A = 1', 'class C\n  A = 1\nend\n'],
+    ['a.rb', 'A = <<~Q + <<~R\n  a\nQ\n  b\nR\nB = 1\n', 'A', '', 'B = 1\n'],
+    [
+      'a.py',
+      'class C:\n    def f(self):\n        pass\n    n = 1\n',
+      'n',
+      '# Why.\n    n = 2',
+      'class C:\n    def f(self):\n        pass\n    # Why.\n    n = 2\n',
+    ],
+    [
+      'a.py',
+      'class C:\n    class D: pass\n',
+      'D',
+      'class D:\n    def f(self): pass',
+      'class C:\n    class D:\n        def f(self): pass\n',
+    ],
     ['a.c', '#define A 1\nint b;\n', 'A', '#define A 2\n', '#define A 2\nint b;\n'],
     ['a.md', '# A\nold\n## B\nb\n\n# C\n', 'A', '# A\nnew\n', '# A\nnew\n\n# C\n'],
   ])('%s %j: %s becomes %j', async (name, before, symbol, new_string, after) => {
@@ -384,6 +409,7 @@ describe('editing', () => {
     ['a.go', 'var a, b = 1, 2\n', /part of a statement/],
     ['a.py', 'a = b = 0\n', /part of a statement/],
     ['a.rb', 'class C\n  private def a\n  end\nend\n', /part of a statement/],
+    ['a.ts', 'interface I {\n  a(): 1;\n}\nclass C {\n  a() {}\n}\n', /\nI.a \(line 2.*\nC.a \(line 5/],
     ['a.py', 'def a(): pass\nclass C:\n    def a(self): pass\n', /\na:1 \(line 1.*\nC.a \(line 3/],
   ])('%s %j: a is not replaced whole', async (name, before, message) => {
     const { world, editWith } = await afterReading(name, before);
@@ -411,6 +437,38 @@ describe('editing', () => {
     const { world, editWith } = await afterReading(name, before);
     await expect(editWith(name, { symbol: 'a', new_string })).rejects.toThrow(message);
     expect(world.read(name)).toBe(before);
+  });
+
+  test.each([
+    ['a.rs', 'struct A;\nimpl A {}\n', 'impl A { fn f() {} }', /\nA:1 \(line 1: struct A.*\nA:2 \(line 2: impl A/],
+    ['A.java', 'class A {\n  A() {}\n}\n', 'public A(int a) {}', /\nA:1 \(line 1: class A.*\nA.A \(line 2/],
+  ])('%s %j: A is not lost to %j, which may be meant for its namesake', async (name, before, new_string, message) => {
+    const { world, editWith } = await afterReading(name, before);
+    await expect(editWith(name, { symbol: 'A', new_string })).rejects.toThrow(message);
+    expect(world.read(name)).toBe(before);
+  });
+
+  test.each([
+    ...Object.entries(SAMPLES).map(([name, [text]]) => [name, text]),
+    ['a.ts', `${OVERLOADED}interface I {\n  on(a: 1): 1;\n  on(a: 2): 2;\n}\n`],
+    ['a.cpp', 'struct A {\n  void set(int);\n  void set(char);\n  void set(long) {}\n};\n'],
+    [
+      'a.py',
+      'class A:\n    # Why.\n    n = {\n        1: ")",\n    }\n    @p([\n        1,\n    ])\n    def f(a):\n# off\n        pass\n',
+    ],
+  ])('in %s, each definition is its own replacement (%#)', async (name, text) => {
+    const certain = (await definitionsOf(name, text, true)).filter(({ doubt }) => !doubt);
+    expect(certain.length).toBeGreaterThan(1);
+    for (const one of certain) {
+      const { replacements } = await replaceSymbol(
+        name,
+        text,
+        `${one.name}:${one.line}`,
+        text.slice(one.start, one.end),
+      );
+      const [{ start, end, text: put }] = replacements;
+      expect(text.slice(0, start) + put + text.slice(end)).toBe(text);
+    }
   });
 
   test('a definition is replaced only once it has been shown', async () => {

@@ -31,7 +31,7 @@ test.each([
   ['a.ts', 'function A() {\n  return [all.filter((i) => i<n[0]).map((x) =>`<b>${x[0]}</b>`), `${i<n[0]}>`];\n}\n'],
   [
     'A.cs',
-    'class C {\n  int?[] A() {\n    List<int>[] e = [];\n    G([], a ?? [], b ? [] : []);\n    return [];\n  }\n}\n',
+    'class C {\n  int?[] A() {\n    List<int>[] e = [];\n    G([], a ?? [], b ? [] : []);\n    if (e is []) return [];\n  }\n}\n',
   ],
 ])('%s: %j derails the grammar, but is no error', async (name, source) => {
   const { world, write, read, editWith } = setUp();
