@@ -3,6 +3,7 @@ import { sep } from 'node:path';
 import { isInside } from '../../../platform/paths.ts';
 import type { Changes, FileChange, FileVersion, LogRecord, Missed, Move, NamedPath } from '../../records.ts';
 import { isUnchanged } from '../versions.ts';
+import { inOrder } from './move-order.ts';
 import { Places } from './places.ts';
 
 /** Where undo may act. */
@@ -69,6 +70,8 @@ export class NetChange {
 
 /** A rename, with the changes that its two ends had seen by then. Those are undone after it is. */
 export interface MoveStep extends Move {
+  /** That of its record. */
+  seq: number;
   earlier: NetChange[];
 }
 
@@ -136,10 +139,11 @@ export function effectsOf(records: readonly LogRecord[], from: number, project: 
         identity: root === cwd ? identity : undefined,
       }))
       .filter(({ from, to }) => isInReach(from) && isInReach(to));
-    // A file can take the place of a folder only after all has been moved out of that.
-    const isLater = ({ path }: FileChange) => moved.some(({ from }) => isAtOrBelow(path, from));
+    // A file can take the place of something, or of a folder around it, only after that has been moved.
+    const isLater = ({ path }: FileChange) =>
+      moved.some(({ from }) => isAtOrBelow(path, from) || isAtOrBelow(from, path));
     files.filter((change) => !isLater(change)).forEach(add);
-    for (const move of moved) addMove(move, moves, open, !wasKilled);
+    for (const move of inOrder(moved, seq)) addMove({ ...move, seq }, moves, open, !wasKilled);
     files.filter(isLater).forEach(add);
     for (const { path, what, mode } of (record.folders ?? []).map(placed)) {
       if (folders.has(path) || !isInProject(path)) continue;
@@ -159,7 +163,12 @@ export function effectsOf(records: readonly LogRecord[], from: number, project: 
 }
 
 /** An undo notes a move before it makes it, so after a kill that one is not `isCertain`. */
-function addMove(move: Move, moves: MoveStep[], open: Map<string, NetChange>, isCertain: boolean): void {
+function addMove(
+  move: Omit<MoveStep, 'earlier'>,
+  moves: MoveStep[],
+  open: Map<string, NetChange>,
+  isCertain: boolean,
+): void {
   const earlier = [...open.values()].filter(({ path }) => touches(move, path));
   for (const { path } of earlier) open.delete(path);
   const previous = moves.findLast(({ from, to }) => touches(move, from) || touches(move, to));

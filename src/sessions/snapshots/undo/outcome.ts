@@ -52,6 +52,9 @@ export function listTheRest(plan: Plan, outcome: Outcome, writtenInodes: Readonl
     const move = moves.find(({ from, to }) => isAtOrBelow(to, path) && done.get(from)?.what === 'moved back');
     return move && !statOf(path) ? move.from + path.slice(move.to.length) : path;
   };
+  /** What had the name until `seq` has it again, so whatever was made there since is gone. */
+  const isRetaken = (path: string, seq: number) =>
+    moves.some((move) => move.seq <= seq && isAtOrBelow(move.from, path) && done.get(move.from)?.what === 'moved back');
   for (const event of events) {
     const isNews = (path: string) => (firstSeq.get(path) ?? Infinity) >= event.seq;
     if (event.type === 'command') {
@@ -65,7 +68,7 @@ export function listTheRest(plan: Plan, outcome: Outcome, writtenInodes: Readonl
       if (what === 'made' || (why === 'outside' && bornAt >= plan.since)) made.add(path);
       const now = itemAt(path);
       const isMended = made.has(path)
-        ? currentContent(path) === null
+        ? currentContent(path) === null || isRetaken(path, event.seq)
         : what !== 'removed' && now && writtenInodes.has(now.ino);
       if (!isNews(path) || isMended) continue;
       add(path, `a command ${what} it, and undo does not cover what is ${WHY[why]}`);

@@ -2,25 +2,25 @@
 
 import { chmod } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { changeFiles, moveFile, removeEmptyTree, removeIfEmpty } from '../../../platform/changes/change-files.ts';
-import { isRespelling, statOf, type Content } from '../../../platform/changes/content.ts';
+import { changeFiles, removeEmptyTree, removeIfEmpty } from '../../../platform/changes/change-files.ts';
+import { statOf, type Content } from '../../../platform/changes/content.ts';
 import { ChangedMeanwhile, hasLinkAbove, keepForRecovery } from '../../../platform/changes/put.ts';
 import { raw } from '../../../platform/changes/raw-names.ts';
 import { messageOf } from '../../../platform/errors.ts';
 import type { Host } from '../../../platform/host.ts';
 import { foldPath } from '../../../platform/path-names.ts';
-import { isInside, shortPath } from '../../../platform/paths.ts';
+import { isInside } from '../../../platform/paths.ts';
 import { foldersDown } from '../../../platform/repository.ts';
 import type { Changes } from '../../records.ts';
 import type { Session } from '../../session.ts';
-import { identityOf, marksOf } from '../scan/item.ts';
 import { changesMode, foldersMadeFor, isSameVersion, versionOf, type Versions } from '../versions.ts';
-import { isAtOrBelow, type MoveStep, type NetChange } from './effects.ts';
+import type { NetChange } from './effects.ts';
 import { restoreFolders } from './folders.ts';
 import { LastCopies } from './last-copies.ts';
+import { MovesBack } from './moves-back.ts';
 import { listTheRest, TOO_LARGE, type Outcome } from './outcome.ts';
 import { currentContent } from './places.ts';
-import { holdsOwnWork, twinsOf, wasRemade, type Plan } from './plan.ts';
+import { holdsOwnWork, twinsOf, type Plan } from './plan.ts';
 
 /** Most of the time goes on waiting for the disk, which takes many writes as fast as one. */
 const AT_ONCE = 32;
@@ -53,10 +53,12 @@ class Restoration {
     const { changes, moves } = this.plan;
     const missing = [...this.plan.folderModes].filter(([path]) => !statOf(path)?.isDirectory());
     await this.restoreAll(changes);
+    const movesBack = new MovesBack(this.plan, this.outcome, this.host, (changes) => this.record(changes));
     for (const move of moves.toReversed()) {
-      await this.moveBack(move);
+      await movesBack.take(move);
       await this.restoreAll(move.earlier);
     }
+    await movesBack.finish();
     await restoreFolders(this.plan, this.outcome, this.host, (changes) => this.record(changes));
     for (const [path, mode] of missing.reverse()) {
       if (!hasLinkAbove(path) && statOf(path)?.isDirectory()) await chmod(raw(path), mode).catch(() => {});
@@ -178,40 +180,6 @@ class Restoration {
     const verdict = this.lastCopies.judge(net, current.bytes.length, this.unrestored.get(hash));
     if (typeof verdict === 'object') throw new Error(verdict.staysBecause);
     return verdict === 'set aside' ? keepForRecovery(net.path, current.bytes, this.host) : undefined;
-  }
-
-  private async moveBack(move: MoveStep): Promise<void> {
-    const { from, to, identity, size } = move;
-    const name = shortPath(to, this.host.cwd);
-    try {
-      // In a copy of the project, or after a kill, it may never have been moved.
-      const stats = statOf(to);
-      if (!stats && statOf(from)) return;
-      if (!stats) throw new Error(`it was moved to ${name}, which is gone`);
-      const isIt =
-        identity === undefined ? marksOf(stats).size === size || size === undefined : identityOf(stats) === identity;
-      if (!isIt && !wasRemade(this.plan, move, stats))
-        throw new Error(`it was moved to ${name}, where something else is now`);
-      const isTaken = () => statOf(from) && !isRespelling(from, to);
-      if (isTaken() && statOf(from)?.isDirectory() && !hasLinkAbove(from)) removeEmptyTree(from);
-      if (isTaken()) throw new Error(`its place is taken, so it stays at ${name}`);
-      const changes = {
-        files: [],
-        moves: [{ from: to, to: from, ...marksOf(stats) }],
-        folders: foldersMadeFor([from]),
-      };
-      await moveFile(to, from, this.host, () => this.record(changes));
-      // What was restored in it is listed where it is now.
-      for (const [path, entry] of [...this.outcome.done].filter(
-        ([path, { what }]) => what !== 'removed' && isAtOrBelow(to, path),
-      )) {
-        this.outcome.done.delete(path);
-        this.outcome.done.set(from + path.slice(to.length), entry);
-      }
-      this.outcome.done.set(from, { what: 'moved back' });
-    } catch (error) {
-      this.outcome.left.set(from, messageOf(error));
-    }
   }
 
   private record(changes: Changes): void {
