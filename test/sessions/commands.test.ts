@@ -186,7 +186,7 @@ test.each([
 test.each([
   [['mv a.db d.db', 'mv b.db d.db'], { 'b.db': 'BB\n' }],
   [['mv a.db c.db', 'mv c.db d.db', 'mv b.db d.db'], { 'b.db': 'BB\n' }],
-  [['mv a.db c.db', 'mv c.db t.db; mv b.db c.db; mv t.db b.db'], { 'b.db': 'A\n', 'c.db': 'BB\n' }],
+  [['mv a.db c.db', 'mv c.db ../t.db; mv b.db c.db; cp ../t.db b.db'], { 'b.db': 'A\n', 'c.db': 'BB\n' }],
 ])("after %j, no file is given another's name", async (steps, left) => {
   const setUp = `echo A > a.db; echo BB > b.db; echo '*.db' > .gitignore`;
   const { send, command, files } = await project(setUp, steps.map(bash));

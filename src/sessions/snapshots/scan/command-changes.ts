@@ -4,7 +4,7 @@ import { traitsOf } from '../../../platform/changes/content.ts';
 import type { Changes, FileChange, FileVersion, FolderChange, Missed, Move } from '../../records.ts';
 import { isUnchanged } from '../versions.ts';
 import { carriedOutOfSight } from './carried.ts';
-import { identityOf, isFolder, marksOf, type Difference, type Item } from './item.ts';
+import { hasLeft, identityOf, isFolder, marksOf, type Difference, type Item } from './item.ts';
 
 const MAX_MISSED = 500;
 /** The clock that dates files runs up to a tick behind. */
@@ -37,8 +37,9 @@ const canHaveArrived = (after: Item, before: Item | undefined): boolean =>
 function findMoves(differences: readonly Difference[]): Map<string, Difference> {
   const gone = new Map<string, Difference>();
   for (const difference of differences) {
-    const { before, after } = difference;
-    if (before?.why && before.why !== 'outside' && before.ino > 0 && !after) gone.set(identityOf(before), difference);
+    const { before } = difference;
+    if (before?.why && before.why !== 'outside' && before.ino > 0 && hasLeft(difference))
+      gone.set(identityOf(before), difference);
   }
   const moves = new Map<string, Difference>();
   for (const { path, before, after } of gone.size > 0 ? differences : []) {
@@ -52,16 +53,18 @@ function findMoves(differences: readonly Difference[]): Map<string, Difference> 
 }
 
 export function changesOf(seen: readonly Difference[], facts: CommandFacts): Changes {
-  const differences = [...seen, ...carriedOutOfSight(seen, facts.named)];
+  const all = [...seen, ...carriedOutOfSight(seen, facts.named)];
   const { startedAt, keep, isSpelledOut } = facts;
   const [files, moves, missed, folders]: [FileChange[], Move[], Missed[], FolderChange[]] = [[], [], [], []];
-  const sources = findMoves(differences);
+  const sources = findMoves(all);
   const moved = new Set(sources.values());
+  // What takes a name that a rename has freed is new, and replaces nothing.
+  const differences = all.map((one): Difference => (moved.has(one) ? { path: one.path, after: one.after } : one));
   const covered = new Set(differences.flatMap(({ before }) => (before && !before.why ? identityOf(before) : [])));
   // What is in a folder that has only now come into sight merely looks new.
   const revealed = new Set(
     differences.flatMap(({ path, before, after }) => {
-      const old = before ?? sources.get(path)?.before;
+      const old = sources.get(path)?.before ?? before;
       return old?.why && isFolder(old) && after && !after.why && isFolder(after) ? path : [];
     }),
   );
@@ -72,16 +75,17 @@ export function changesOf(seen: readonly Difference[], facts: CommandFacts): Cha
     missed.push({ path, what, why, size: isFolder(item) ? undefined : item.size, bornAt: item.birthtimeMs });
   };
 
-  for (const difference of differences) {
-    const { path, before, after } = difference;
+  for (const { path, before, after } of differences) {
     const source = sources.get(path);
-    if (moved.has(difference)) continue;
-    if (source?.before?.why) {
-      moves.push({ from: source.path, to: path, ...(after && marksOf(after)) });
-      if (before?.why) miss(path, 'removed', before.why, before);
-      miss(source.path, whatBecameOf(source.before, after), source.before.why, source.before);
-    } else if (before?.why) {
-      miss(path, difference.isStirred ? 'changed' : whatBecameOf(before, after), before.why, before);
+    if (!source?.before?.why) continue;
+    moves.push({ from: source.path, to: path, ...(after && marksOf(after)) });
+    if (before?.why) miss(path, 'removed', before.why, before);
+    miss(source.path, whatBecameOf(source.before, after), source.before.why, source.before);
+  }
+  for (const { path, before, after, isStirred } of differences) {
+    if (sources.has(path) || (!before && !after)) continue;
+    if (before?.why) {
+      miss(path, isStirred ? 'changed' : whatBecameOf(before, after), before.why, before);
     } else if (isRevealed(path)) {
       if (after && !isFolder(after) && after.mtimeMs >= startedAt) miss(path, 'changed', 'ignored', after);
     } else {
