@@ -79,6 +79,11 @@ test.each([
     'true',
     [replaced('a.db', 'a.db.bak'), missed('a.db.bak', 'removed')],
   ],
+  [
+    ['mv a.db d.db; touch a.db', 'mv a.db e.txt; touch a.db'],
+    'true',
+    [taken('a.db', 'd.db'), holds('d.db', 'a.db'), holds('e.txt', 'a.db')],
+  ],
   [['mv out web && mkdir out && touch out/new'], 'true', [taken('out', 'web'), holds('web', 'out')]],
   [['mv a.db b.db && echo new > a.db'], 'true', [taken('a.db', 'b.db'), missed('b.db', 'removed')]],
   [

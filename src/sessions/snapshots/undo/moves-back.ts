@@ -47,8 +47,8 @@ export class MovesBack {
   private readonly trips = new Set<Trip>();
   /** The ends of renames that could not be taken back. What has such a name is not what had it earlier. */
   private readonly unsettled = new Set<string>();
-  /** What found its place taken, by that place. Where it stays is known only at the end. */
-  private readonly blocked = new Map<string, Trip>();
+  /** What found its place taken, by where it was then. Where it stays is known only at the end. */
+  private readonly blocked = new Map<string, { home: string; trip: Trip; cause: string }>();
   private needed: Set<string> | undefined;
 
   constructor(
@@ -67,7 +67,7 @@ export class MovesBack {
     const isIt = (stats: Stats) =>
       identity === undefined ? marksOf(stats).size === size || size === undefined : identityOf(stats) === identity;
     try {
-      this.blocked.delete(home);
+      this.blocked.delete(to);
       const [stats, atHome] = [statOf(to), statOf(home)];
       // In a copy of the project, or after a kill, it may never have been moved. Or the user has moved it back.
       if (atHome && (identity === undefined ? !stats : isIt(atHome) && !(stats && isIt(stats)))) return;
@@ -78,8 +78,9 @@ export class MovesBack {
       const isTaken = () => statOf(from) && !isRespelling(from, to);
       if (isTaken() && statOf(from)?.isDirectory() && !hasLinkAbove(from)) removeEmptyTree(from);
       if (isTaken()) {
-        this.blocked.set(home, trip);
-        throw new Error(this.takenCause(trip));
+        const cause = this.takenCause(trip);
+        this.blocked.set(to, { home, trip, cause });
+        throw new Error(cause);
       }
       await this.move(trip, from, stats);
       this.unsettled.delete(from);
@@ -107,8 +108,8 @@ export class MovesBack {
         left.set(start, `what was there is now at ${this.nameOf(now)}: ${messageOf(error)}`);
       }
     }
-    for (const [home, trip] of this.blocked) {
-      left.set(home, this.takenCause(trip));
+    for (const { home, trip, cause } of this.blocked.values()) {
+      if (left.get(home) === cause) left.set(home, this.takenCause(trip));
       // A new name that stays is a change too, and must not pass for litter.
       const isTold = this.needed?.has(trip.now) || left.has(trip.now) || done.get(trip.now)?.aside;
       if (!isTold) left.set(trip.now, `it holds what was at ${this.nameOf(home)}, and may be the only copy`);
