@@ -60,10 +60,16 @@ function report(outcome: Outcome, { events }: Plan, cwd: string): string[] {
     ([one, a], [other, b]) =>
       Number(!a.aside) - Number(!b.aside) || b.what.localeCompare(a.what) || one.localeCompare(other),
   );
+  const told = new Set(done.map(([, { aside }]) => aside));
   const lines = [
     ...listed(
       done.map(
         ([path, { what, aside }]) => `${what} ${name(path)}${aside ? `; what it held is in ${codeSpan(aside)}` : ''}`,
+      ),
+    ),
+    ...listed(
+      [...outcome.asides].flatMap(([aside, path]) =>
+        told.has(aside) ? [] : `what ${name(path)} held is in ${codeSpan(aside)}`,
       ),
     ),
     ...listed(

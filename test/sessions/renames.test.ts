@@ -1,9 +1,10 @@
 // Renames of what undo keeps no copy of: chains, rings, names that are used again, and moves into ignored folders.
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { bash, LARGE, project, sh } from './support.ts';
 
 const SET_UP = `printf '*.db\\n*.bak\\n/tmp\\n/out\\n' > .gitignore; mkdir -p tmp/old out data/in
-  for name in a.db b.db c.db tmp/t tmp/u tmp/old/o out/o data/in/d.db; do echo $name > $name; done`;
+  for name in a.db b.db c.db tmp/t tmp/u tmp/old/o out/o data/in/d.db; do echo "was $name" > $name; done`;
 const SWAP = 'mv a.db t; mv b.db a.db; mv t b.db';
 const CHAIN = 'mv a.db a.bak && mv b.db a.db';
 
@@ -14,7 +15,6 @@ describe.each([true, false])('watched: %s', (isWatched) => {
   test.each([
     [CHAIN],
     ['mv c.db d.db; mv b.db c.db; mv a.db b.db'],
-    ['mv a.db a.txt; mv b.db a.db'],
     ['mv a.db tmp/old/a; mv b.db a.db'],
     ['mv tmp/t tmp/v; mv tmp/u tmp/t'],
     [SWAP],
@@ -29,11 +29,9 @@ describe.each([true, false])('watched: %s', (isWatched) => {
     ['mv out/o out/p; mv out out.bak; cat out.bak/p'],
     ['cat out/o; mv out web'],
     ['mv a.db a.bak; echo new > a.db', 'rm a.db'],
-    ['mv big big.bak; echo new > big'],
   ])('%s is undone, and redone (%#)', async (...commands) => {
     const answers = ['an undo', 'Files only'];
-    const setUp = `${SET_UP}; ${LARGE} big`;
-    const { send, command, files, original } = await project(setUp, commands.map(bash), { isWatched, answers });
+    const { send, command, files, original } = await project(SET_UP, commands.map(bash), { isWatched, answers });
     await send();
     const changed = files();
     expect(changed).not.toEqual(original);
@@ -65,6 +63,7 @@ describe.each([true, false])('watched: %s', (isWatched) => {
 
 const taken = (name, place) => `${name}, because its place is taken, so it stays at ${place}`;
 const holds = (name, old) => `${name}, because it holds what was at ${old}, and may be the only copy`;
+const brought = (name) => `${name}, because it came from where undo does not reach, and may be the only copy`;
 const needed = (name, place) => `${name}, because moving it back would leave no ${place}, so it stays there`;
 const gone = (name, place) => `${name}, because it was moved to ${place}, which is gone`;
 const replaced = (name, place) => `${name}, because it was moved to ${place}, where something else is now`;
@@ -72,7 +71,7 @@ const missed = (name, what) => `${name}, because a command ${what} it, and undo 
 
 test.each([
   [['mv a.db a.bak && cp b.db a.db'], 'true', [holds('a.bak', 'a.db'), taken('a.db', 'a.bak')]],
-  [['mv a.db a.txt && echo new > a.db'], 'true', [taken('a.db', 'a.txt'), holds('a.txt', 'a.db')]],
+  [['mv a.db a.txt && echo new > a.db'], 'true', [missed('a.db', 'changed'), brought('a.txt')]],
   [['sed -i.bak s/a/z/ a.db'], 'true', [taken('a.db', 'a.db.bak'), holds('a.db.bak', 'a.db')]],
   [
     ['sed -i.bak s/a/z/ a.db', 'sed -i.bak s/z/y/ a.db'],
@@ -80,11 +79,11 @@ test.each([
     [replaced('a.db', 'a.db.bak'), missed('a.db.bak', 'removed')],
   ],
   [
-    ['mv a.db d.db; touch a.db', 'mv a.db e.txt; touch a.db'],
+    ['mv a.db d.db; touch a.db', 'mv a.db e.db; touch a.db'],
     'true',
-    [taken('a.db', 'd.db'), holds('d.db', 'a.db'), holds('e.txt', 'a.db')],
+    [taken('a.db', 'd.db'), holds('d.db', 'a.db'), holds('e.db', 'a.db')],
   ],
-  [['mv out web && mkdir out && touch out/new'], 'true', [taken('out', 'web'), holds('web', 'out')]],
+  [['mv out web && mkdir out && touch out/new'], 'true', [missed('out', 'changed'), brought('web/o')]],
   [['mv a.db b.db && echo new > a.db'], 'true', [taken('a.db', 'b.db'), missed('b.db', 'removed')]],
   [
     ['mv b.db d.db; mv a.db b.db; touch a.db'],
@@ -109,6 +108,19 @@ test.each([
   [[CHAIN], 'echo U > b.db', [holds('a.bak', 'a.db'), taken('a.db', 'a.bak'), taken('b.db', 'a.db')]],
   [[CHAIN], 'mv a.db b.db; mv a.bak a.db', []],
   [[SWAP], SWAP, []],
+  [['mv a.db a.txt; mv b.db a.db'], 'true', [missed('a.db', 'removed'), brought('a.txt'), needed('b.db', 'a.db')]],
+  [['mv a.db a.txt; echo new > a.db', 'mv a.txt a.db'], 'true', [missed('a.db', 'changed')]],
+  [['sed -i.orig s/a/z/ a.db', 'rm a.db.orig'], 'true', [missed('a.db', 'changed')]],
+  [
+    ['mv a.db d.db; echo new > a.db', 'mv a.db e.db; mv d.db a.db'],
+    'true',
+    [taken('a.db', 'e.db'), holds('e.db', 'a.db')],
+  ],
+  [
+    ['mv a.db d.db', 'echo new > a.db', 'mv a.db e.db', 'mv d.db a.db'],
+    'true',
+    [taken('a.db', 'e.db'), holds('e.db', 'a.db')],
+  ],
   [[SWAP], 'rm a.db', [needed('a.db', 'b.db'), gone('b.db', 'a.db')]],
   [[SWAP], 'rm b.db', [gone('a.db', 'b.db'), needed('b.db', 'a.db')]],
   [[SWAP], 'echo U > u; mv u a.db', [taken('a.db', 'b.db'), replaced('b.db', 'a.db')]],
@@ -120,4 +132,23 @@ test.each([
   const before = files();
   const printed = await command('/undo');
   expect([files(), linesOf(printed)]).toEqual([before, told]);
+});
+
+test.each([
+  [['mv big big.bak; echo small > big', 'rm big.bak'], 'true'],
+  [['mv big big.bak; echo small > big'], 'rm big.bak'],
+])("after %j and the user's %j, all that is left of a large file stays", async (steps, usersScript) => {
+  const { world, send, command, files } = await project(`${SET_UP}; ${LARGE} big`, steps.map(bash));
+  await send();
+  sh(world, usersScript);
+  await command('/undo');
+  expect(files().big).toBe('small\n');
+});
+
+test('what is set aside is told of, also where its name is then moved back', async () => {
+  const steps = ['mv a.db a.txt', 'mv a.txt d.db; mv b.db a.txt'].map(bash);
+  const { send, command } = await project(SET_UP, steps);
+  await send();
+  const [, aside] = /held is in `(.*)`/.exec(await command('/undo'));
+  expect(readFileSync(aside, 'utf8')).toBe('was b.db\n');
 });

@@ -46,6 +46,8 @@ function findMoves(differences: readonly Difference[]): Map<string, Difference> 
     const source = after && canHaveArrived(after, before) && gone.get(identityOf(after));
     // Without a time of birth, the inode may be a new file's.
     if (!source || (!after.birthtimeMs && after.mtimeMs !== source.before?.mtimeMs)) continue;
+    // Undo may write a covered file again only to move it back, and could then be left with it for want of a place.
+    if (source.after && after.why !== 'ignored') continue;
     moves.set(path, source);
     gone.delete(identityOf(after));
   }

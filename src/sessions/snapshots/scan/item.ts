@@ -41,9 +41,12 @@ export const isFolder = ({ mode }: Pick<Item, 'mode'>): boolean => (mode & const
 /** Survives a rename. The number of an inode alone does not do, since that of a removed file is soon used again. */
 export const identityOf = ({ ino, birthtimeMs }: Pick<Item, 'ino' | 'birthtimeMs'>): string => `${ino}:${birthtimeMs}`;
 
-/** Whether what was at the path is no longer there, though something else may be. */
+/**
+ * Whether what was at the path is no longer there, though something ignored may be. A covered file in its place is
+ * its change: were that taken for new, undo would remove it even where the old one cannot come back.
+ */
 export const hasLeft = ({ before, after }: Difference): boolean =>
-  before !== undefined && (!after || identityOf(before) !== identityOf(after));
+  before !== undefined && (!after || (after.why === 'ignored' && identityOf(before) !== identityOf(after)));
 
 export const marksOf = (
   item: Pick<Item, 'ino' | 'birthtimeMs' | 'mode' | 'size'>,

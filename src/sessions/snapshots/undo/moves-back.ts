@@ -1,5 +1,6 @@
 // Takes renames back. It overwrites nothing, and leaves no name empty that was in use both before the renames and after.
 import type { Stats } from 'node:fs';
+import { dirname } from 'node:path';
 import { moveFile, removeEmptyTree } from '../../../platform/changes/change-files.ts';
 import { isRespelling, statOf } from '../../../platform/changes/content.ts';
 import { hasLinkAbove } from '../../../platform/changes/put.ts';
@@ -7,7 +8,7 @@ import { messageOf } from '../../../platform/errors.ts';
 import type { Host } from '../../../platform/host.ts';
 import { shortPath } from '../../../platform/paths.ts';
 import type { Changes } from '../../records.ts';
-import { identityOf, marksOf } from '../scan/item.ts';
+import { identityOf, isFolder, marksOf } from '../scan/item.ts';
 import { itemAt } from '../scan/named-paths.ts';
 import { foldersMadeFor } from '../versions.ts';
 import { isAtOrBelow, type MoveStep } from './effects.ts';
@@ -61,6 +62,7 @@ export class MovesBack {
   /** Call it for the newest move first. */
   async take(move: MoveStep): Promise<void> {
     const { from, to, identity, size } = move;
+    if (this.isHomeAlready(move)) return;
     // The first part of its way has failed, and that has been said.
     if (isStopover(to) && !statOf(to)) return;
     const home = isStopover(from) ? (this.plan.moves.find((other) => other.to === from)?.from ?? from) : from;
@@ -115,6 +117,18 @@ export class MovesBack {
       if (!isTold) left.set(trip.now, `it holds what was at ${this.nameOf(home)}, and may be the only copy`);
     }
     for (const path of done.keys()) if (isStopover(path)) done.delete(path);
+  }
+
+  /** Whether a file is where it first was, with nothing to undo on its way. If it left, it might not get back. */
+  private isHomeAlready({ identity }: MoveStep): boolean {
+    const { moves } = this.plan;
+    const [first, ...later] = identity === undefined ? [] : moves.filter((move) => move.identity === identity);
+    if (!first || later.length === 0 || later.some(({ earlier }) => earlier.some(({ isVoid }) => !isVoid)))
+      return false;
+    const item = itemAt(first.from);
+    const isThere = item !== undefined && !isFolder(item) && identityOf(item) === identity;
+    const movesItsFolder = ({ from, to }: MoveStep) => [from, to].some((end) => isAtOrBelow(end, dirname(first.from)));
+    return isThere && !moves.some(movesItsFolder);
   }
 
   private tripOf(path: string): Trip {

@@ -14,6 +14,8 @@ import type { Plan } from './plan.ts';
 export interface Outcome {
   /** By path. `aside` is where the content that was overwritten now is, if it may be the last copy of something. */
   done: Map<string, { what: 'restored' | 'removed' | 'moved back'; aside?: string }>;
+  /** Every `aside`, with the path that it was taken from. A path has one entry in `done` at most. */
+  asides: Map<string, string>;
   /** What is not as it was, by path, and why. */
   left: Map<string, string>;
   /** What else may not be as it was, and has no path. Each is a phrase. */

@@ -31,7 +31,13 @@ export function restore(plan: Plan, overwrites: boolean, session: Session, versi
 }
 
 class Restoration {
-  private readonly outcome: Outcome = { done: new Map(), left: new Map(), doubts: new Set(), rescued: [] };
+  private readonly outcome: Outcome = {
+    done: new Map(),
+    asides: new Map(),
+    left: new Map(),
+    doubts: new Set(),
+    rescued: [],
+  };
   private readonly lastCopies: LastCopies;
   /** By hash: the content that is at its old path again, and that which could not be put there. */
   private readonly safe = new Set<string>();
@@ -170,6 +176,7 @@ class Restoration {
     if (!after && net.isFormat1) this.removeNewFolders(dirname(path));
     for (const twin of twins) this.outcome.done.set(twin, { what: 'restored' });
     this.outcome.left.delete(path);
+    if (aside) this.outcome.asides.set(aside, path);
     this.outcome.done.set(path, { what: after ? 'restored' : 'removed', aside });
   }
 
