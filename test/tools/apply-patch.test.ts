@@ -63,6 +63,7 @@ describe('an update', () => {
     ['indentation', 'f:\n  g:\n    a\n', '-   a\n+     b\n+ h', 'f:\n  g:\n      b\n  h\n'],
     ['indentation', 'f\n    a\n', '-   a\n+    b', 'f\n    b\n'],
     ['indentation', ' * a\nf\n', '-* a\n+* b\n f\n+  g', ' * b\nf\n  g\n'],
+    ['indentation', 'f\n    a\n', '-   a\n+   b\n+    c\n+g\n+    d', 'f\n    b\n    c\ng\n    d\n'],
     ['typographic punctuation', '“a” – b\nc\n', ' "a" - b\n-c\n+C', '“a” – b\nC\n'],
     ['took the first', 'x\nx\n', '-x\n+y', 'y\nx\n'],
     ['trailing whitespace', 'a:\n  0 \nc:\n  0\n', '@@ a:\n-  0\n+  1', 'a:\n  1\nc:\n  0\n'],

@@ -53,13 +53,10 @@ function withSpaceAfterSign(lines: Chunk['lines'], at: number, file: string[]): 
   const [first] = removed;
   if (!first || !removed.every(({ text, found }) => isShort(text, found))) return lines;
   const { length } = indentOf(first.text);
-  const lacksSpace = (text: string) => (length > 0 ? /^ +\S/.test(text) : text[0] === first.text[0]);
-  const added = lines.find(({ sign, text }) => sign === '+' && lacksSpace(text));
-  const isLikeRemoved = added && (indentOf(added.text).length - length) % 2 === 0;
-  return lines.map(({ sign, text }) => ({
-    sign,
-    text: sign === '+' && isLikeRemoved && lacksSpace(text) ? ` ${text}` : text,
-  }));
+  // Steps of indentation are even, so a line that is an odd number away from the removed one has its space.
+  const lacksSpace = (text: string) =>
+    length > 0 ? /^ +\S/.test(text) && (indentOf(text).length - length) % 2 === 0 : text[0] === first.text[0];
+  return lines.map(({ sign, text }) => ({ sign, text: sign === '+' && lacksSpace(text) ? ` ${text}` : text }));
 }
 
 /** Kept lines are in no run, so they keep the file's own bytes. New lines take its indentation. */
