@@ -85,6 +85,9 @@ export function missingKeys(notebook: unknown): string[] {
     ...cells.flatMap((cell) => lacking(cell, ['cell_type', 'metadata', 'source'], ' in each cell')),
     ...cells
       .flatMap((cell) => listed(cell, 'outputs'))
-      .flatMap((one) => lacking(one, OUTPUT_KEYS.get(one.output_type) ?? ['output_type'], ' in each output')),
+      .flatMap((one) => {
+        const keys = OUTPUT_KEYS.get(one.output_type);
+        return keys ? lacking(one, keys, ' in each output') : 'a known "output_type" in each output';
+      }),
   ];
 }

@@ -67,6 +67,7 @@ describe('a notebook', () => {
     ['"kernel":', '"core":', "any one cell's source"],
     ['3', '4', "any one cell's source"],
     ['"data": {', '"dataset": {', 'needs "data" in each output'],
+    ['"output_type": "stream"', '"output_type": "text"', 'needs a known "output_type"'],
     ['"metadata": {', '"meta": {', 'needs "metadata", which'],
   ])('keeps its keys, outputs and base64 when %s is to become %s', async (from, to, refusal, before = BEFORE) => {
     const { world, read, edit } = setUp({ 'a.ipynb': before });
