@@ -40,6 +40,8 @@ function spellings(symbol: string): string[] {
   return [symbol, symbol.replace(/^#+ /, ''), bare, bare.replace(/::|->|\\|(?<=\w)#/g, '.')];
 }
 
+export const isFunction = ({ signature }: Definition): boolean => signature.includes('(');
+
 /** `list`, or the part of it that passes `test` if any does. */
 function preferring<T>(list: T[], test: (item: T) => boolean): T[] {
   return list.some(test) ? list.filter(test) : list;
@@ -57,10 +59,13 @@ export function candidatesFor(definitions: Definition[], typed: string): Definit
     return name ? preferring(around, (one) => one.line === Number(line)) : asListed;
   }
   const keywords = symbol.match(/(?<=^| )[a-z]+(?= )/g) ?? [];
-  const fits = ({ signature }: Definition) =>
-    keywords.every((word) => signature.split(/\W/).includes(word)) &&
-    (!symbol.endsWith('()') || signature.includes('('));
-  return preferring(named(definitions, wanted), fits);
+  const fits = (one: Definition) =>
+    keywords.every((word) => one.signature.split(/\W/).includes(word)) && (!symbol.endsWith('()') || isFunction(one));
+  const namesakes = named(definitions, wanted);
+  const fitting = preferring(namesakes, fits);
+  // `static` and `virtual` are often written on a prototype alone, and speak of its body too.
+  const isBodyOf = (body: Definition, one: Definition) => one.isSecondary && isFunction(one) && yieldsTo(one, body);
+  return namesakes.filter((one) => fitting.includes(one) || fitting.some((other) => isBodyOf(one, other)));
 }
 
 /** A prototype or an `impl` yields to what has its very name, and a constructor to its class. */

@@ -86,9 +86,13 @@ async function reindented(
 
 /** Whether `code`, the lines after the unindented first one of `body`, are already where they belong in the file. */
 function isInPlace(body: string, code: string[], indent: string, { grammar }: Language): boolean {
-  const [first = '', ...later] = grammar === 'python' ? pythonStatements(body) : [];
+  const last = code.at(-1);
+  if (last === undefined) return true;
+  if (grammar !== 'python') return last.startsWith(indent);
+  const [first = '', ...later] = pythonStatements(body);
   const [next] = later;
-  if (next === undefined) return code.at(-1)?.startsWith(indent) ?? true;
+  // One statement goes on deeper than it began, but for its closing bracket.
+  if (next === undefined) return last.startsWith(indent) && (indentOf(last) !== indent || /^\s*[)\]}#]/.test(last));
   // No bracket closes the definition, so it shows in its body, which must lie deeper than its head.
   return later.every((line) => line.startsWith(indent)) && !(first.endsWith(':') && indentOf(next) === indent);
 }

@@ -3,6 +3,7 @@ import { escapeRegex } from '../../platform/text.ts';
 import { parseDefinitions } from '../code/definitions.ts';
 import type { Language } from '../code/languages.ts';
 import { linesInStrings } from '../code/strings.ts';
+import { isFunction } from '../code/symbols.ts';
 import type { Definition } from '../code/types.ts';
 import { ToolError } from '../common/types.ts';
 
@@ -32,7 +33,6 @@ const NEVER_DEFAULT = /^(const|let|var|type|enum|namespace|declare)\s/;
 const decoratorsOf = ({ lead }: Definition) =>
   lead.flatMap(({ text, isComment }) => (isComment ? [] : text.replace(/(\(|\s*\/[/*]|\s+#).*/s, '')));
 const isDecorated = (definition: Definition) => decoratorsOf(definition).length > 0;
-const isFunction = ({ signature }: Definition) => signature.includes('(');
 const wordFor = ({ name }: Pick<Heir, 'name'>) => `(?<![\\w$])${escapeRegex(name.replace(/.*\./, ''))}(?![\\w$])`;
 
 const unclear = (what: string) =>

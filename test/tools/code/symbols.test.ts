@@ -388,6 +388,9 @@ describe('editing', () => {
       'class D:\n    def f(self): pass',
       'class C:\n    class D:\n        def f(self): pass\n',
     ],
+    ['a.c', 'static int f();\nint f() {}\n', 'static int f', 'int f() { g(); }', 'static int f();\nint f() { g(); }\n'],
+    ['a.py', 'class C:\n    x = 1\n', 'x', 'x = f(\n    1)', 'class C:\n    x = f(\n        1)\n'],
+    ['a.rb', 'A = <<~Q; B = 2\n  a\nQ\n', 'B', 'B = 3', 'A = <<~Q; B = 3\n  a\nQ\n'],
     ['a.c', '#define A 1\nint b;\n', 'A', '#define A 2\n', '#define A 2\nint b;\n'],
     ['a.md', '# A\nold\n## B\nb\n\n# C\n', 'A', '# A\nnew\n', '# A\nnew\n\n# C\n'],
   ])('%s %j: %s becomes %j', async (name, before, symbol, new_string, after) => {
