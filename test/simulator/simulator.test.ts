@@ -11,8 +11,8 @@ import { makeTemplate } from './moves.ts';
 
 const { HISTORIES, FIRST_SEED = 1, PROGRAM = fileURLToPath(new URL('../..', import.meta.url)) } = process.env;
 const seeds = Array.from({ length: Number(HISTORIES ?? 30) }, (_, n) => Number(FIRST_SEED) + n);
-// An undo that is killed between noting a move and making it.
-if (!HISTORIES) seeds.push(1561);
+// An undo that is killed between noting a move and making it; a copy whose original can go back only after a rename.
+if (!HISTORIES) seeds.push(1561, 1904);
 const MODULES = ['cli/open-agent', 'commands/index', 'platform/host', 'sessions/snapshots/tracker'];
 
 const program = { bin: join(PROGRAM, 'bin/protoagent.js') };

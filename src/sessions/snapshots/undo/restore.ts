@@ -42,6 +42,8 @@ class Restoration {
   /** By hash: the content that is at its old path again, and that which could not be put there. */
   private readonly safe = new Set<string>();
   private readonly unrestored = new Map<string, string>();
+  /** By hash: the content that can go back only after a rename has. Whether it will is not known before. */
+  private readonly awaited: Set<string | undefined>;
   /** Writing to one of these has changed its other names too. */
   private readonly writtenInodes = new Set<number>();
 
@@ -53,6 +55,7 @@ class Restoration {
     private readonly host: Host,
   ) {
     this.lastCopies = new LastCopies(plan);
+    this.awaited = new Set(plan.moves.flatMap(({ earlier }) => earlier.map(({ before }) => before?.hash)));
   }
 
   async run(): Promise<Outcome> {
@@ -186,7 +189,8 @@ class Restoration {
     if (current.kind === 'link' || hash === net.before?.hash || this.safe.has(hash)) return undefined;
     const verdict = this.lastCopies.judge(net, current.bytes.length, this.unrestored.get(hash));
     if (typeof verdict === 'object') throw new Error(verdict.staysBecause);
-    return verdict === 'set aside' ? keepForRecovery(net.path, current.bytes, this.host) : undefined;
+    const isSetAside = verdict === 'set aside' || (this.awaited.has(hash) && current.bytes.length > 0);
+    return isSetAside ? keepForRecovery(net.path, current.bytes, this.host) : undefined;
   }
 
   private record(changes: Changes): void {
