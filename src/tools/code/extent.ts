@@ -58,7 +58,8 @@ function withWrappers(node: Node, language: Language): Node {
 
 /** `node`, or the last of the trailers after it. Those may lie outside its parent, and after a comment. */
 function lastOf(node: Node, language: Language): Node {
-  const opensOne = language.trailers.includes(node.type) || (language.trailers.length > 0 && node.text.includes('<<'));
+  const opensOne =
+    language.trailers.includes(node.type) || language.trailerMarks.some((mark) => node.text.includes(mark));
   if (!opensOne) return node;
   let next = nodeAfter(node);
   while (next && isComment(next)) next = nodeAfter(next);

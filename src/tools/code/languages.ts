@@ -2,7 +2,7 @@
 import { extname } from 'node:path';
 import ENTRIES from './languages.json' with { type: 'json' };
 
-/** Lists of the grammar's node types, but for the last three. */
+/** Lists of the grammar's node types, but for the last four. */
 interface Lists {
   definitions: string[];
   /** Definitions only where they have a body: `struct a {…}`, and not `struct a *next`. */
@@ -20,6 +20,8 @@ interface Lists {
   decorators: string[];
   /** Belong to the definition before them, as the text of a heredoc does. */
   trailers: string[];
+  /** What a definition has in it where a trailer follows. */
+  trailerMarks: string[];
   /** What a decorator begins with, and what a comment does that runs to the end of its line. */
   decoratorMarks: string[];
   commentMarks: string[];
@@ -71,6 +73,7 @@ export function languageOf(path: string): Language | undefined {
       wrappers: listOf(entry, 'wrappers'),
       decorators: listOf(entry, 'decorators'),
       trailers: listOf(entry, 'trailers'),
+      trailerMarks: listOf(entry, 'trailerMarks'),
       decoratorMarks: listOf(entry, 'decoratorMarks'),
       commentMarks: listOf(entry, 'commentMarks'),
       misread: listOf(entry, 'misread'),

@@ -50,13 +50,14 @@ function preferring<T>(list: T[], test: (item: T) => boolean): T[] {
 /** All that `symbol` may mean. Its keywords and brackets choose among namesakes: `impl Cart`, `set size`, `Cart()`. */
 export function candidatesFor(definitions: Definition[], typed: string): Definition[] {
   const symbol = typed.trim();
-  const asListed = definitions.filter(({ signature }) => signature === symbol && /\W/.test(symbol));
   const wanted = spellings(symbol).find((spelling) => named(definitions, spelling).length > 0);
   if (wanted === undefined) {
     const [, name, line] = /^(.+):(\d+)$/.exec(symbol) ?? [];
-    const all = name ? spellings(name).flatMap((spelling) => named(definitions, spelling)) : [];
+    // As the outline lists it: `impl Display for Cart`.
+    if (!name) return definitions.filter(({ signature }) => signature === symbol && /\W/.test(symbol));
+    const all = spellings(name).flatMap((spelling) => named(definitions, spelling));
     const around = [...new Set(all)].filter((one) => one.firstLine <= Number(line) && Number(line) <= one.lastLine);
-    return name ? preferring(around, (one) => one.line === Number(line)) : asListed;
+    return preferring(around, (one) => one.line === Number(line));
   }
   const keywords = symbol.match(/(?<=^| )[a-z]+(?= )/g) ?? [];
   const fits = (one: Definition) =>
@@ -71,7 +72,7 @@ export function candidatesFor(definitions: Definition[], typed: string): Definit
 /** A prototype or an `impl` yields to what has its very name, and a constructor to its class. */
 const yieldsTo = (one: Definition, other: Definition): boolean =>
   !other.isSecondary &&
-  (one.isSecondary && one.name === other.name ? true : isInside(one, other) && other.depth === one.depth - 1);
+  ((one.isSecondary && one.name === other.name) || (isInside(one, other) && other.depth === one.depth - 1));
 
 const isInside = (inner: Definition, outer: Definition): boolean =>
   inner.codeStart >= outer.codeStart && inner.end <= outer.end;
@@ -89,6 +90,10 @@ export function findSymbol(definitions: Definition[], symbol: string, file: stri
   );
 }
 
+/** Of `all` in a changed file, those at the depth of `old` within `sent`, the new text, which lies at `start`. */
+export const inPlaceOf = (old: Definition, all: Definition[], start: number, sent: string): Definition[] =>
+  all.filter(({ depth, codeStart }) => depth === old.depth && codeStart >= start && codeStart < start + sent.length);
+
 /** The definitions that `replacement` puts in the place of `old`, as they would lie in the file. */
 export async function definitionsIn(
   file: string,
@@ -97,9 +102,7 @@ export async function definitionsIn(
   { start, end, text: sent }: Replacement,
 ): Promise<Definition[]> {
   const all = (await definitionsOf(file, text.slice(0, start) + sent + text.slice(end))) ?? [];
-  return all.filter(
-    ({ depth, codeStart }) => depth === old.depth && codeStart >= start && codeStart < start + sent.length,
-  );
+  return inPlaceOf(old, all, start, sent);
 }
 
 export function ambiguous(candidates: Definition[], symbol: string, file: string): ToolError {

@@ -3,7 +3,7 @@ import { escapeRegex } from '../../platform/text.ts';
 import { parseDefinitions } from '../code/definitions.ts';
 import type { Language } from '../code/languages.ts';
 import { linesInStrings } from '../code/strings.ts';
-import { isFunction } from '../code/symbols.ts';
+import { inPlaceOf, isFunction } from '../code/symbols.ts';
 import type { Definition } from '../code/types.ts';
 import { ToolError } from '../common/types.ts';
 
@@ -86,10 +86,8 @@ export async function successionOf(
   const [exported, isDefault] = EXPORT.exec(oldCode) ?? [];
   if (old.lead.length === 0 && !exported) return { heirs: [], hasOwnExport: false };
   const after = text.slice(0, old.start) + body + text.slice(old.end);
-  const sent = ((await parseDefinitions(language, after, true)) ?? []).filter(
-    ({ depth, codeStart, doubt }) =>
-      depth === old.depth && codeStart >= old.start && codeStart < old.start + body.length && doubt !== 'shared',
-  );
+  const all = (await parseDefinitions(language, after, true)) ?? [];
+  const sent = inPlaceOf(old, all, old.start, body).filter(({ doubt }) => doubt !== 'shared');
   const code = exported ? await codeOf(language, body) : '';
   const heads = sent.flatMap(({ codeStart }) => /^export .*/.exec(after.slice(codeStart)) ?? []);
   // A type that is exported beside a value does not stand for it.

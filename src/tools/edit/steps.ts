@@ -21,10 +21,11 @@ export function stepsOf({ edits: given = [], file_path: _path, symbol, ...single
     throw new ToolError('start_line and expected_replacements do not apply to a list of edits. Leave them out.');
   }
   if (symbol && line && !search) throw new ToolError('Give symbol or a range of lines to replace, not both.');
-  const listed = edits.map((step): Step => ({ ...step, replace_all: step.replace_all ?? single.replace_all }));
+  const steps = edits.map((step): Step => ({ ...step, replace_all: step.replace_all ?? single.replace_all }));
   const own = { ...single, new_string: replacement ?? '' };
-  const twin = listed.findIndex((step) => step.old_string === search && step.new_string === replacement);
-  const steps = twin >= 0 ? listed.with(twin, { ...own, ...listed[twin] }) : hasSingle ? [own, ...listed] : listed;
+  const twin = steps.findIndex((step) => step.old_string === search && step.new_string === replacement);
+  if (twin >= 0) steps[twin] = { ...own, ...steps[twin] };
+  else if (hasSingle) steps.unshift(own);
   if (steps.length > 1 && steps.some((step) => !step.old_string)) {
     throw new ToolError('Each of several edits needs an old_string, so nothing was changed.');
   }
